@@ -1,0 +1,1 @@
+"""Sensor hardware: wire protocols, links and simulators."""

@@ -1,0 +1,34 @@
+"""Cardiophase: a heart-screening recorder. Its light is a screening aid, never a diagnosis."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from cardiophase.errors import CardiophaseError, InputError
+
+if TYPE_CHECKING:
+    from cardiophase.analysis.beats import detect_beats
+    from cardiophase.analysis.pipeline import analyze
+    from cardiophase.analysis.result import Analysis
+    from cardiophase.files import read
+    from cardiophase.recording import Recording
+
+__all__ = ["Analysis", "CardiophaseError", "InputError", "Recording", "analyze", "detect_beats", "read"]
+
+# Loaded on first use, so that `cardiophase --help` does not wait for NumPy and the models.
+_MODULES = {
+    "Analysis": "analysis.result",
+    "Recording": "recording",
+    "analyze": "analysis.pipeline",
+    "detect_beats": "analysis.beats",
+    "read": "files",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _MODULES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_MODULES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})
