@@ -1,0 +1,105 @@
+"""What the daemon is doing now, for whatever shows it: the page, the terminal, lamps."""
+
+import asyncio
+from collections import deque
+from collections.abc import AsyncIterator, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Literal, Protocol
+
+from cardiophase.analysis.arrays import Floats
+from cardiophase.analysis.result import Analysis, Message
+
+Phase = Literal["no_sensor", "waiting", "contact", "recording", "analysing", "result"]
+Contact = Literal["none", "poor", "good"]
+
+BACKLOG = 64  # updates held for one reader
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A finished test. `test_id` is None only when it could not be stored, and then a warning says so."""
+
+    test_id: str | None
+    analysis: Analysis
+    calibrated: bool
+
+
+@dataclass(frozen=True)
+class Status:
+    """`outcome` outlasts the "result" phase, so that it can be read after the hands have left."""
+
+    phase: Phase = "no_sensor"
+    contact: Contact = "none"
+    recorded_s: float = 0.0
+    target_s: float = 30.0
+    warnings: tuple[Message, ...] = ()
+    outcome: Outcome | None = None
+    person: str | None = None  # in the demo, the key of the simulated person now playing
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """The samples since the last `Trace`, filtered for display only; NaN where missing."""
+
+    samples: Floats
+    rate_hz: float
+
+
+class Controls(Protocol):
+    """What a page may ask of the daemon."""
+
+    @property
+    def people(self) -> Mapping[str, str]:
+        """The title of each simulated person by key; empty unless this is the demo."""
+
+    def play(self, person: str) -> None:
+        """Has this simulated person touch the electrodes next. Raises InputError for an unknown key."""
+
+    def dismiss(self) -> None:
+        """Clears the result that is shown."""
+
+
+class Live:
+    """Hands each update to every reader, and never waits for one. For use on the event loop only."""
+
+    def __init__(self) -> None:
+        self.status = Status()
+        self._readers: set[_Reader] = set()
+
+    def publish(self, update: Status | Trace) -> None:
+        if isinstance(update, Status):
+            self.status = update
+        for reader in self._readers:
+            reader.offer(update)
+
+    @contextmanager
+    def subscribe(self) -> Iterator[AsyncIterator[Status | Trace]]:
+        """Updates from the current status on. A slow reader loses old traces first, and never the newest status."""
+        reader = _Reader(self.status)
+        self._readers.add(reader)
+        try:
+            yield reader
+        finally:
+            self._readers.remove(reader)
+
+
+class _Reader:
+    def __init__(self, status: Status) -> None:
+        self._waiting: deque[Status | Trace] = deque([status])
+        self._arrived = asyncio.Event()
+
+    def offer(self, update: Status | Trace) -> None:
+        if len(self._waiting) >= BACKLOG:
+            del self._waiting[next((i for i, old in enumerate(self._waiting) if isinstance(old, Trace)), 0)]
+        self._waiting.append(update)
+        self._arrived.set()
+
+    def __aiter__(self) -> "_Reader":
+        return self
+
+    async def __anext__(self) -> Status | Trace:
+        while not self._waiting:
+            self._arrived.clear()
+            await self._arrived.wait()
+        return self._waiting.popleft()
