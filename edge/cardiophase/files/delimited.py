@@ -1,0 +1,123 @@
+"""Delimited text as a recording: which column is time, which is the ECG, and in what unit."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from cardiophase.analysis.arrays import Floats
+from cardiophase.errors import InputError
+from cardiophase.files.csv_writer import TITLE
+from cardiophase.files.leads import choose_lead, names_ecg
+from cardiophase.files.limits import check_rate
+from cardiophase.files.preamble import stated_highpass_hz, stated_rate_hz, stated_unit
+from cardiophase.files.table import Column, Table, parse_table
+from cardiophase.files.text import open_lines
+from cardiophase.files.timing import on_even_grid, place
+from cardiophase.files.units import MV_PER_UNIT, SECONDS_PER_UNIT, given_scale_mv, stated_scale_mv, unit_of, words
+from cardiophase.recording import MAX_RATE_HZ, MIN_RATE_HZ, Recording
+
+_TIME_WORDS = {"t", "time", "timestamp", "elapsed", "zeit", "temps", "tiempo", "tempo", "czas", "время", "час"}
+_DAY_S = 86_400
+
+
+def read_delimited(path: Path, *, lead: str | None, rate_hz: float | None, unit: str | None) -> Recording:
+    with open_lines(path) as lines:
+        table = parse_table(lines)
+    signal = _signal(table.columns, lead)
+    values, rate_hz = _evenly_spaced(table, signal, rate_hz)
+    raw = Recording(values, rate_hz)
+    scale_mv = _scale_mv(table, signal, raw) if unit is None else given_scale_mv(unit)
+    return Recording(values * (scale_mv or 1.0), rate_hz, scale_mv is not None, stated_highpass_hz(table.preamble))
+
+
+def _signal(columns: Sequence[Column], lead: str | None) -> Column:
+    signals = [c for c in columns if not _is_time(c) and (len(columns) == 1 or _counter_steps(c) is None)]
+    if not signals:
+        raise InputError("it holds times or row numbers but no signal")
+    if lead is None:
+        # Flags are no candidates. A flat lead I is, for another lead must not stand in for it.
+        signals = [c for c in signals if names_ecg(c.name) or len(np.unique(_present(c))) > 2] or signals
+    return signals[choose_lead([c.label for c in signals], lead)]
+
+
+def _scale_mv(table: Table, signal: Column, raw: Recording) -> float | None:
+    unit = unit_of(signal.name) if unit_of(signal.name) in MV_PER_UNIT else stated_unit(table.preamble)
+    if any(TITLE in line for line in table.preamble):
+        return MV_PER_UNIT.get(unit)
+    return stated_scale_mv(unit, raw.samples_mv, raw.rate_hz)
+
+
+def _evenly_spaced(table: Table, signal: Column, given_hz: float | None) -> tuple[Floats, float]:
+    values = signal.checked_values()
+    others = [column for column in table.columns if column is not signal]
+    clocks = [(column, unit_s) for column in others if _is_time(column) and (unit_s := _seconds_per_unit(column))]
+    if clocks:
+        # The steadiest is the sensor's own; a phone's tells when the samples arrived.
+        column, unit_s = min(clocks, key=lambda clock: _unsteadiness(clock[0]))
+        stamps = column.checked_values()
+        stamped = np.isfinite(stamps)
+        times_s = (stamps[stamped] - stamps[stamped][0]) * unit_s
+        if column.is_clock:
+            times_s = np.unwrap(times_s, period=_DAY_S)
+        values, found_hz = on_even_grid(values[stamped], times_s, given_hz or _rate_hint_hz(table))
+        check_rate(given_hz, found_hz)
+        return values, found_hz
+
+    rate_hz = stated_rate_hz(table.preamble) if given_hz is None else given_hz
+    if rate_hz is None:
+        raise InputError("it does not say how many samples were taken each second; give that with --rate")
+    for column in others:
+        if (steps := _counter_steps(column)) is not None:
+            return place(values[np.isfinite(column.values)], steps), rate_hz
+    return values, rate_hz
+
+
+def _rate_hint_hz(table: Table) -> float | None:
+    try:
+        return stated_rate_hz(table.preamble)
+    except InputError:
+        return None  # the time stamps settle it
+
+
+def _present(column: Column) -> Floats:
+    return column.values[np.isfinite(column.values)]
+
+
+def _is_time(column: Column) -> bool:
+    steps = np.diff(_present(column))
+    named = column.is_clock or unit_of(column.name) in SECONDS_PER_UNIT or bool(_TIME_WORDS & set(words(column.name)))
+    if named and unit_of(column.name) not in MV_PER_UNIT:
+        return bool(len(steps) == 0 or (steps >= 0).mean() > 0.9)
+    return len(steps) > 10 and bool((steps > 0).mean() > 0.99)
+
+
+def _seconds_per_unit(column: Column) -> float | None:
+    """None if the column does not tell the time after all."""
+    steps = np.diff(_present(column))
+    if not (steps > 0).any():
+        return None
+    if column.is_clock:
+        return 1.0
+    if unit_s := SECONDS_PER_UNIT.get(unit_of(column.name)):
+        return unit_s
+    if _counter_steps(column) is not None:
+        return None  # 0, 1, 2 may be milliseconds or row numbers
+    # The rates that we take span less than a factor of 1000, so at most one unit fits.
+    step = float(np.median(steps)) or float(steps.mean())
+    units_s = (1.0, 1e-3, 1e-6, 1e-9)
+    return next((s for s in units_s if 0.99 / MAX_RATE_HZ <= step * s <= 1.01 / MIN_RATE_HZ), None)
+
+
+def _unsteadiness(column: Column) -> float:
+    steps = np.diff(_present(column))
+    return float(np.abs(steps - np.median(steps)).sum() / np.abs(steps).sum())
+
+
+def _counter_steps(column: Column) -> Floats | None:
+    """How far each row is from the one before, if the column counts rows; it may wrap round."""
+    counts = _present(column)
+    steps = np.diff(counts)
+    if len(steps) == 0 or (steps == 1).mean() < 0.85 or (counts != np.rint(counts)).any():
+        return None
+    return (steps - 1) % (np.ptp(counts) + 1) + 1

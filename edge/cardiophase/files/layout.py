@@ -1,0 +1,142 @@
+"""Works out from its first lines how a delimited text is laid out."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+from cardiophase.errors import InputError
+from cardiophase.files.cells import Parser, is_missing, is_value, parser_for
+from cardiophase.files.limits import MAX_COLUMNS
+from cardiophase.files.units import MV_PER_UNIT, SECONDS_PER_UNIT, words
+
+_WHOLE_LINE = "\n"
+_SPACES = " "
+_COMMENT = re.compile(r"""\s*"?(?:#(?!N/A|NV)|//|%)+\s*""")
+_COLUMNS_LABEL = re.compile(r"^(?:columns?|fields?)\s*[:=]\s*", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Layout:
+    separator: str
+    parsers: tuple[Parser | None, ...]  # one a column; None for a column of words
+    names: tuple[str, ...]  # empty strings where there is no header
+    first_row: int  # the index of the first line of samples
+    blank_is_gap: bool  # a spreadsheet saves an empty cell of a lone column as an empty line
+
+
+def is_comment(line: str) -> bool:
+    return bool(_COMMENT.match(line))
+
+
+def split(line: str, separator: str) -> list[str]:
+    if separator == _SPACES:
+        cells = re.findall(r'"[^"]*"|[^ \t]+(?: +[(\[][^)\]]*[)\]])?', line)
+    elif '"' in line and separator != _WHOLE_LINE:
+        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+    else:
+        cells = line.split(separator)
+    return [cell.strip().strip("\"'").strip() for cell in cells]
+
+
+def find_layout(head: Sequence[str]) -> Layout:
+    lines = [line for line in head if line.strip() and not is_comment(line)]
+    body = [line for line in lines if _mostly_digits(line)] or [line for line in lines if re.search(r"\d", line)]
+    if not body:
+        raise InputError("it holds no samples" if any(map(str.strip, head)) else "it is empty")
+    body = body[min(len(body) // 4, 50) :]  # past titles with dates in them
+    separator = _separator(body)
+    rows = [split(line, separator) for line in body]
+    width = Counter(map(len, rows)).most_common(1)[0][0]
+    if width > MAX_COLUMNS:
+        raise InputError(f"it has {width:,} columns and the limit is {MAX_COLUMNS}; put each sample on its own line")
+    columns = list(zip(*(row for row in rows if len(row) == width), strict=True))
+    while len(columns) > 1 and not any(columns[-1]) and separator != _WHOLE_LINE and _unnamed(head, separator, columns):
+        columns.pop()
+    parsers = tuple(parser_for(column) for column in columns)
+    filled = [i for i, column in enumerate(columns) if parsers[i] and not all(map(is_missing, column))]
+    first_row = _first_row(head, separator, filled)
+    names = _names(head[:first_row], separator, len(columns))
+    if separator == "," and not any(names) and _has_split_decimals(rows):
+        raise InputError("commas seem to mark both its decimals and its columns; save it with semicolons or points")
+    blanks = sum(not line.strip() for line in head[first_row:])
+    double_spaced = blanks > 0 and not any(a.strip() and b.strip() for a, b in pairwise(head[first_row:]))
+    return Layout(separator, parsers, names, first_row, blank_is_gap=len(columns) == 1 and not double_spaced)
+
+
+def _mostly_digits(line: str) -> bool:
+    return sum(map(str.isdigit, line)) > sum(map(str.isalpha, line))
+
+
+def _unnamed(head: Sequence[str], separator: str, columns: Sequence[object]) -> bool:
+    """Whether the last column is only a trailing separator, as against a lead that starts with a gap."""
+    return not any(any(split(line, separator)[len(columns) - 1 :]) for line in head if not is_comment(line))
+
+
+def _separator(body: Sequence[str]) -> str:
+    sample = body[:: max(1, len(body) // 200)]
+    for separator in "\t;|":
+        if 2 * sum(separator in line.strip(" ") for line in sample) > len(sample):
+            return separator
+    if _has_lone_decimal_commas(body):
+        return _WHOLE_LINE
+
+    def share_of_values(separator: str) -> float:
+        cells = [cell for line in sample for cell in split(line, separator) if cell]
+        return sum(map(is_value, cells)) / max(1, len(cells))
+
+    return max((",", _SPACES), key=share_of_values)
+
+
+def _has_lone_decimal_commas(body: Sequence[str]) -> bool:
+    """Tell one column of -45,030 from two columns of 2,411."""
+    matches = [re.fullmatch(r"([-+−]?[\d.]+)(?:,(\d+(?:[eE][-+]?\d+)?))?", line.strip()) for line in body]
+    parts = [(match[1], match[2]) for match in matches if match]
+    pairs = [(whole, fraction) for whole, fraction in parts if fraction]
+    if len(parts) < 0.95 * len(body) or not pairs:
+        return False
+    if all(re.fullmatch(r"\d+\.\d+", whole) for whole, _ in pairs):
+        return False
+    wholes = [int(re.sub(r"\D", "", whole) or 0) for whole, _ in pairs]
+    if sum(b > a for a, b in pairwise(wholes)) > 0.9 * len(wholes):
+        return False  # a clock or a counter
+    bare = len(parts) - len(pairs)
+    return bare > 2 or any(whole == "-0" or re.match(r"0\d", fraction) for whole, fraction in pairs)
+
+
+def _has_split_decimals(rows: Sequence[Sequence[str]]) -> bool:
+    neighbours = (pair for row in rows for pair in pairwise(row))
+    return any(re.fullmatch(r"-0,\d+|-?\d+,0\d+", f"{a},{b}") for a, b in neighbours)
+
+
+def _first_row(head: Sequence[str], separator: str, filled: Sequence[int]) -> int:
+    for index, line in enumerate(head):
+        cells = split(line, separator)
+        if not filled or is_comment(line) or len(cells) <= filled[-1]:
+            continue
+        cells = [cells[i] for i in filled]
+        if cells[0] and all(is_value(cell) or is_missing(cell) for cell in cells) and set(cells[0]) != {"-"}:
+            return index
+    raise InputError("it holds no column of numbers")
+
+
+def _names(preamble: Sequence[str], separator: str, width: int) -> tuple[str, ...]:
+    """The header is the last line above the samples that has a cell for each column."""
+    rows = []
+    for line in preamble:
+        cells = split(_COLUMNS_LABEL.sub("", _COMMENT.sub("", line, 1) if is_comment(line) else line), separator)
+        remark = is_comment(line) and width == 1 and re.search(r"[\d:=]", line)
+        if len(cells) >= width and not any(cells[width:]) and any(map(words, cells)) and not remark:
+            rows.append((is_comment(line), cells[:width]))
+    headers = [cells for comment, cells in rows if not comment] or [cells for _, cells in rows]
+    if not headers:
+        return ("",) * width
+    if len(headers) > 1 and any(map(_is_unit, headers[-1])):
+        return tuple(f"{name} ({unit})" if unit else name for name, unit in zip(*headers[-2:], strict=True))
+    return tuple(headers[-1])
+
+
+def _is_unit(cell: str) -> bool:
+    return " ".join(words(cell)) in MV_PER_UNIT.keys() | SECONDS_PER_UNIT.keys()
