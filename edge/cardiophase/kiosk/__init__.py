@@ -1,0 +1,1 @@
+"""The page that the daemon serves. `docs/page.md` describes it."""

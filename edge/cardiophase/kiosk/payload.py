@@ -1,0 +1,66 @@
+"""The daemon's state as the plain data that the page draws."""
+
+import math
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from cardiophase.analysis.arrays import Floats
+from cardiophase.analysis.result import AveragedBeat, Curves
+from cardiophase.live import Outcome, Status, Trace
+
+_DRAWN_RATE_HZ = 500  # finer than any screen shows at 25 mm/s
+
+
+def status_payload(status: Status) -> dict[str, Any]:
+    return {
+        "phase": status.phase,
+        "contact": status.contact,
+        "recorded_s": round(status.recorded_s, 1),
+        "target_s": status.target_s,
+        "warnings": [asdict(warning) for warning in status.warnings],
+        "has_outcome": status.outcome is not None,
+        "person": status.person,
+    }
+
+
+def trace_payload(trace: Trace) -> dict[str, Any]:
+    return {"rate_hz": trace.rate_hz, "samples": _numbers(trace.samples)}
+
+
+def outcome_payload(outcome: Outcome) -> dict[str, Any]:
+    curves = outcome.analysis.curves
+    return {
+        "calibrated": outcome.calibrated,
+        "result": outcome.analysis.to_dict(),
+        "strip": _strip(curves) if curves else None,
+        "beat": _beat(curves.beat) if curves and curves.beat else None,
+    }
+
+
+def _strip(curves: Curves) -> dict[str, Any]:
+    stride = max(1, int(curves.rate_hz // _DRAWN_RATE_HZ))
+    return {"rate_hz": curves.rate_hz / stride, "samples": _numbers(curves.trace[::stride])}
+
+
+def _beat(beat: AveragedBeat) -> dict[str, Any]:
+    return {
+        "time_ms": _numbers(beat.time_ms),
+        "level": _numbers(beat.level),
+        "slope_per_s": _numbers(beat.slope_per_s),
+        "fitted": _numbers(beat.fitted),
+        "gaussians": [{"name": name, "level": _numbers(curve)} for name, curve in beat.gaussians],
+        "cycles": [
+            {"level": _numbers(level), "slope_per_s": _numbers(slope)}
+            for level, slope in zip(beat.cycles, beat.cycle_slopes_per_s, strict=True)
+        ],
+        "t_loop_ms": beat.t_loop_ms,
+    }
+
+
+def _numbers(values: Floats) -> list[float | None]:
+    """Five digits of the largest value, whatever the scale; None where missing."""
+    largest = float(np.abs(values[np.isfinite(values)]).max(initial=0.0))
+    decimals = min(4 - math.floor(math.log10(largest)), 20) if largest else 0
+    return [value if math.isfinite(value) else None for value in np.round(values, decimals).tolist()]

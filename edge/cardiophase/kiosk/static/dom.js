@@ -1,0 +1,20 @@
+// Building and updating elements. Text only ever goes in as text.
+
+export const byId = (id) => document.getElementById(id);
+
+export function html(tag, className, ...children) {
+  const element = document.createElement(tag);
+  if (className) element.className = className;
+  element.append(...children.filter(Boolean).flatMap(withSubscript));
+  return element;
+}
+
+/** Leaves an unchanged text alone, which spares the layout and a screen reader's patience. */
+export function setText(element, words) {
+  if (element.textContent !== words) element.textContent = words;
+}
+
+function withSubscript(child) {
+  if (typeof child !== "string") return child;
+  return child.split(/(?<=β)_(T)/).map((part, i) => (i % 2 ? html("sub", "", part) : part));
+}

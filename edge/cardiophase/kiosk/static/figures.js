@@ -1,0 +1,81 @@
+// The measured figures, and the checks beside their limits.
+
+import { html } from "./dom.js";
+import { lightSign } from "./draw/thermometer.js";
+import { text } from "./text.js";
+
+const { figures: names, units } = text;
+
+function fixed(value, digits) {
+  if (value === null) return null;
+  const options = { minimumFractionDigits: digits, maximumFractionDigits: digits, useGrouping: false };
+  const rounded = Number(value.toFixed(digits)) || 0; // never "−0.00"
+  return rounded.toLocaleString(document.documentElement.lang, options).replace("-", "−");
+}
+
+function figure(name, value, { unit, remark, missing = names.missing } = {}) {
+  const reading =
+    value === null
+      ? html("dd", "missing", missing)
+      : html("dd", "", html("b", "", value), unit && ` ${unit}`, remark && html("small", "", ` ${remark}`));
+  return html("div", "", html("dt", "", name), reading);
+}
+
+export function vitals(result) {
+  return [
+    figure(names.heartRate, fixed(result.heart_rate_bpm, 0), { unit: units.bpm }),
+    figure(names.rhythm, text.rhythms[result.rhythm]),
+    figure(names.readable, fixed(result.readable_s, 0), { unit: units.s }),
+  ];
+}
+
+export function figureList(result, calibrated) {
+  const ms = { unit: units.ms };
+  const mv = { unit: units.mv, missing: calibrated ? names.missing : names.needsGain };
+  const rough = { remark: result.variability_rough && names.rough };
+  const interval = result.beta_t_interval && names.interval(...result.beta_t_interval.map((end) => fixed(end, 2)));
+  return html(
+    "dl",
+    "figures",
+    figure(names.betaT, fixed(result.beta_t, 2), { remark: interval }),
+    figure(names.betaTGauss, fixed(result.beta_t_gauss, 2)),
+    figure(names.st, fixed(result.st_mv, 2), mv),
+    figure(names.t, fixed(result.t_mv, 2), mv),
+    figure(names.pr, fixed(result.pr_ms, 0), ms),
+    figure(names.qrs, fixed(result.qrs_ms, 0), ms),
+    figure(names.qt, fixed(result.qt_ms, 0), ms),
+    figure(names.qtc, fixed(result.qtc_ms, 0), ms),
+    figure(names.shape, result.qrs_shape),
+    figure(names.fit, fixed(result.fit_r, 3)),
+    figure(names.sdnn, fixed(result.sdnn_ms, 0), { ...ms, ...rough }),
+    figure(names.rmssd, fixed(result.rmssd_ms, 0), { ...ms, ...rough }),
+    figure(names.stress, fixed(result.stress_index, 0), rough),
+  );
+}
+
+export function checkTable(checks) {
+  const heads = text.checks.columns.map((title) => Object.assign(html("th", "", title), { scope: "col" }));
+  const rows = checks.toSorted((a, b) => b.met - a.met).map(checkRow);
+  return html("table", "checks", html("thead", "", html("tr", "", ...heads)), html("tbody", "", ...rows));
+}
+
+function checkRow({ label, light, value, relation, limit, unit, met }) {
+  const withUnit = (number) => `${fixed(number, digitsApart(value, limit))} ${unit}`.trim();
+  const zone = text.lights[light].zone ?? text.lights[light].name;
+  const reached = html("span", "reached", lightSign(light), zone);
+  return html(
+    "tr",
+    met ? "met" : "",
+    Object.assign(html("th", "", label), { scope: "row" }),
+    html("td", "", value === null ? names.missing : withUnit(value)),
+    html("td", "", `${text.checks.relations[relation]}\u00a0${withUnit(limit)}`, html("small", "", ` ${zone}`)),
+    html("td", "", met ? reached : value === null ? "–" : text.checks.notMet),
+  );
+}
+
+/** Enough decimals that a value just short of its limit does not look equal to it. */
+function digitsApart(value, limit) {
+  let digits = Number.isInteger(limit) && Math.abs(limit) >= 2 ? 0 : 2;
+  while (digits < 4 && value !== null && value !== limit && fixed(value, digits) === fixed(limit, digits)) digits++;
+  return digits;
+}

@@ -1,0 +1,71 @@
+// Before the result: what to do now, contact, progress and the live trace.
+
+import { byId, setText } from "./dom.js";
+import { Sweep } from "./draw/sweep.js";
+import { text } from "./text.js";
+
+const PICTURES = {
+  connecting: "unplugged",
+  offline: "unplugged",
+  no_sensor: "unplugged",
+  recording: "ring",
+  analysing: "ring",
+};
+const TRACED = ["contact", "recording", "analysing"];
+
+const guide = byId("guide");
+const sweep = new Sweep(byId("trace"));
+let tracing = false;
+let firstTargetS = Infinity;
+
+/** Returns the words for a screen reader. */
+export function showGuide(status) {
+  firstTargetS = status.phase === "recording" ? Math.min(firstTargetS, status.target_s) : Infinity;
+  const [instruction, hint] = text.steps[step(status)];
+  guide.hidden = false;
+  setTracing(TRACED.includes(status.phase));
+  setData(guide, { phase: status.phase, picture: PICTURES[status.phase] ?? "hands", contact: status.contact });
+  setText(byId("instruction"), instruction);
+  setText(byId("hint"), hint);
+  setText(byId("contact-words"), text.contact[status.contact]);
+  showProgress(status);
+  return `${instruction}. ${hint}`;
+}
+
+export function hideGuide() {
+  guide.hidden = true;
+  setTracing(false);
+}
+
+export function addTrace({ samples, rate_hz }) {
+  if (tracing) sweep.add(samples, rate_hz);
+}
+
+function step({ phase, contact, target_s }) {
+  if (phase !== "recording") return phase;
+  if (contact !== "good") return contact === "none" ? "slipped" : "poor";
+  return target_s > firstTargetS ? "longer" : "recording";
+}
+
+function setTracing(on) {
+  if (on === tracing) return;
+  tracing = on;
+  guide.classList.toggle("tracing", on);
+  sweep.clear();
+}
+
+function setData(element, values) {
+  for (const [key, value] of Object.entries(values)) if (element.dataset[key] !== value) element.dataset[key] = value;
+}
+
+// Whole seconds, so that the ring is painted once a second.
+function showProgress({ phase, recorded_s = 0, target_s = 1 }) {
+  const total = Math.round(target_s);
+  const done = phase === "analysing" ? total : Math.min(total, Math.floor(recorded_s));
+  const ring = byId("ring");
+  if (ring.ariaValueNow === String(done) && ring.ariaValueMax === String(total)) return;
+  ring.ariaValueMax = total;
+  ring.ariaValueNow = done;
+  byId("arc").setAttribute("stroke-dasharray", `${(100 * done) / total} 100`);
+  setText(byId("seconds"), String(total - done));
+}

@@ -1,0 +1,51 @@
+// Wires the daemon's events to the views.
+
+import { connect, request } from "./connection.js";
+import { byId, html, setText } from "./dom.js";
+import { addTrace, hideGuide, showGuide } from "./guide.js";
+import { showResult } from "./result.js";
+import { text } from "./text.js";
+
+let outcome = null;
+let shownWarnings = "";
+
+function show(status) {
+  const focused = document.activeElement;
+  if (!status.has_outcome) outcome = null;
+  if (outcome) hideGuide();
+  const summary = showResult(outcome) ?? showGuide(status);
+  setText(byId("announcer"), summary);
+  showWarnings(status.warnings.map((warning) => warning.text));
+  for (const button of byId("people").children) button.ariaCurrent = String(button.value === status.person);
+  if (focused.closest("[hidden]")) byId(outcome ? "headline" : "instruction").focus({ preventScroll: true });
+}
+
+function showWarnings(warnings) {
+  if (warnings.join() === shownWarnings) return;
+  shownWarnings = warnings.join();
+  byId("warnings").replaceChildren(...warnings.map((warning) => html("p", "", warning)));
+  byId("warning-link").hidden = warnings.length === 0;
+}
+
+function showPeople(people) {
+  byId("demo").hidden = byId("simulated").hidden = people.length === 0;
+  const buttons = people.map(([key, title]) =>
+    Object.assign(html("button", "", title), { value: key, onclick: () => ask(`play/${encodeURIComponent(key)}`) }),
+  );
+  byId("people").replaceChildren(...buttons);
+}
+
+async function ask(path) {
+  scrollTo(0, 0);
+  if (!(await request(path))) showWarnings([text.requestFailed]);
+}
+
+function showDown(phase) {
+  showPeople([]);
+  show({ phase, contact: "none", warnings: [] });
+}
+
+for (const element of document.querySelectorAll("[data-text]")) element.textContent = text[element.dataset.text];
+for (const element of document.querySelectorAll("[data-label]")) element.ariaLabel = text[element.dataset.label];
+byId("done").onclick = () => ask("dismiss");
+connect({ people: showPeople, status: show, trace: addTrace, outcome: (data) => (outcome = data) }, showDown);
