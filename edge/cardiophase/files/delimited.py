@@ -33,6 +33,7 @@ def read_delimited(path: Path, *, lead: str | None, rate_hz: float | None, unit:
 
 def _signal(columns: Sequence[Column], lead: str | None) -> Column:
     signals = [c for c in columns if not _is_time(c) and (len(columns) == 1 or _counter_steps(c) is None)]
+    signals = [c for c in signals if names_ecg(c.name) or len(_present(c))]
     if not signals:
         raise InputError("it holds times or row numbers but no signal")
     if lead is None:
@@ -50,6 +51,8 @@ def _scale_mv(table: Table, signal: Column, raw: Recording) -> float | None:
 
 def _evenly_spaced(table: Table, signal: Column, given_hz: float | None) -> tuple[Floats, float]:
     values = signal.checked_values()
+    if np.isnan(values).all():
+        raise InputError(f"the column {signal.label!r} holds no samples")
     others = [column for column in table.columns if column is not signal]
     clocks = [(column, unit_s) for column in others if _is_time(column) and (unit_s := _seconds_per_unit(column))]
     if clocks:

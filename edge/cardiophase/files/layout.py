@@ -10,6 +10,7 @@ from itertools import pairwise
 from cardiophase.errors import InputError
 from cardiophase.files.cells import Parser, is_missing, is_value, parser_for
 from cardiophase.files.limits import MAX_COLUMNS
+from cardiophase.files.preamble import stated_unit
 from cardiophase.files.units import MV_PER_UNIT, SECONDS_PER_UNIT, words
 
 _WHOLE_LINE = "\n"
@@ -42,37 +43,31 @@ def split(line: str, separator: str) -> list[str]:
 
 
 def find_layout(head: Sequence[str]) -> Layout:
-    lines = [line for line in head if line.strip() and not is_comment(line)]
-    body = [line for line in lines if _mostly_digits(line)] or [line for line in lines if re.search(r"\d", line)]
-    if not body:
-        raise InputError("it holds no samples" if any(map(str.strip, head)) else "it is empty")
-    body = body[min(len(body) // 4, 50) :]  # past titles with dates in them
+    body = _body(head)
     separator = _separator(body)
     rows = [split(line, separator) for line in body]
     width = Counter(map(len, rows)).most_common(1)[0][0]
     if width > MAX_COLUMNS:
         raise InputError(f"it has {width:,} columns and the limit is {MAX_COLUMNS}; put each sample on its own line")
     columns = list(zip(*(row for row in rows if len(row) == width), strict=True))
-    while len(columns) > 1 and not any(columns[-1]) and separator != _WHOLE_LINE and _unnamed(head, separator, columns):
-        columns.pop()
     parsers = tuple(parser_for(column) for column in columns)
     filled = [i for i, column in enumerate(columns) if parsers[i] and not all(map(is_missing, column))]
     first_row = _first_row(head, separator, filled)
-    names = _names(head[:first_row], separator, len(columns))
+    used = max(i for i, column in enumerate(columns, 1) if any(column))  # the rest are trailing separators
+    names = _names(head[:first_row], separator, used, width)
     if separator == "," and not any(names) and _has_split_decimals(rows):
         raise InputError("commas seem to mark both its decimals and its columns; save it with semicolons or points")
     blanks = sum(not line.strip() for line in head[first_row:])
     double_spaced = blanks > 0 and not any(a.strip() and b.strip() for a, b in pairwise(head[first_row:]))
-    return Layout(separator, parsers, names, first_row, blank_is_gap=len(columns) == 1 and not double_spaced)
+    return Layout(separator, parsers, names, first_row, blank_is_gap=used == 1 and not double_spaced)
 
 
-def _mostly_digits(line: str) -> bool:
-    return sum(map(str.isdigit, line)) > sum(map(str.isalpha, line))
-
-
-def _unnamed(head: Sequence[str], separator: str, columns: Sequence[object]) -> bool:
-    """Whether the last column is only a trailing separator, as against a lead that starts with a gap."""
-    return not any(any(split(line, separator)[len(columns) - 1 :]) for line in head if not is_comment(line))
+def _body(head: Sequence[str]) -> list[str]:
+    """Lines that are very likely samples."""
+    lines = [line for line in head if re.search(r"\d", line) and not is_comment(line)]
+    if not lines:
+        raise InputError("it holds no samples" if any(map(str.strip, head)) else "it is empty")
+    return lines[min(len(lines) // 2, 50) :]  # past the titles
 
 
 def _separator(body: Sequence[str]) -> str:
@@ -122,20 +117,28 @@ def _first_row(head: Sequence[str], separator: str, filled: Sequence[int]) -> in
     raise InputError("it holds no column of numbers")
 
 
-def _names(preamble: Sequence[str], separator: str, width: int) -> tuple[str, ...]:
+def _names(preamble: Sequence[str], separator: str, used: int, width: int) -> tuple[str, ...]:
     """The header is the last line above the samples that has a cell for each column."""
-    rows = []
+    rows: list[tuple[int, list[str]]] = []
     for line in preamble:
+        if stated_unit([line]) and not is_comment(line):
+            rows.clear()  # these are keys and values
+            continue
         cells = split(_COLUMNS_LABEL.sub("", _COMMENT.sub("", line, 1) if is_comment(line) else line), separator)
-        remark = is_comment(line) and width == 1 and re.search(r"[\d:=]", line)
-        if len(cells) >= width and not any(cells[width:]) and any(map(words, cells)) and not remark:
-            rows.append((is_comment(line), cells[:width]))
-    headers = [cells for comment, cells in rows if not comment] or [cells for _, cells in rows]
-    if not headers:
+        remark = is_comment(line) and used == 1 and re.search(r"[\d:=]", line)
+        if len(cells) >= used and not any(cells[width:]) and any(map(words, cells)) and not remark:
+            rows.append((_doubt(line, cells), (cells + [""] * width)[:width]))
+    if not rows:
         return ("",) * width
+    headers = [cells for doubt, cells in rows if doubt == min(rows)[0]]
     if len(headers) > 1 and any(map(_is_unit, headers[-1])):
         return tuple(f"{name} ({unit})" if unit else name for name, unit in zip(*headers[-2:], strict=True))
     return tuple(headers[-1])
+
+
+def _doubt(line: str, cells: Sequence[str]) -> int:
+    """A comment is less likely to be the header, and a line with numbers is likely a damaged first row."""
+    return 2 if any(is_value(cell) or re.search(r"\d\.\d", cell) for cell in cells) else int(is_comment(line))
 
 
 def _is_unit(cell: str) -> bool:

@@ -15,7 +15,9 @@ _RATE_KEY = (
 _RATE = re.compile(rf"(?:{_RATE_KEY}){_BETWEEN}{_NUMBER}\s*(khz|кгц)?")
 _BARE_RATE = re.compile(rf"^\W*(?:(?:ecg|ekg)\W+(?:at )?)?{_NUMBER} ?(?:(khz)|hz)\W*$")
 _HIGHPASS = re.compile(rf"high[ _-]?pass{_BETWEEN}{_NUMBER}")
-_UNIT = re.compile(r"""^\W*(?:units?|einheit|unité|unidad|unità|единиц\w|одиниц\w)[\s"':=,;|]+([^\W\d_]+)\W*$""")
+_UNIT = re.compile(
+    r"""^\W*(?:units?|einheit|unité|unidad|unità|единиц\w|одиниц\w)[\s"':=,;|]+([^\W\d_]+)(?:[,;|]|\W*$)"""
+)
 
 
 def stated_rate_hz(lines: Sequence[str]) -> float | None:

@@ -39,7 +39,7 @@ def open_lines(path: Path) -> Iterator[Iterator[str]]:
         start = file.read(_SNIFF_BYTES)
     encoding = _encoding(start)
     _refuse_binary(start, encoding, path.suffix)
-    with path.open(encoding=encoding, errors="replace") as text:
+    with path.open(encoding=encoding, errors="surrogateescape" if "utf-8" in encoding else "replace") as text:
         yield _lines(text)
 
 
@@ -47,7 +47,18 @@ def _lines(text: TextIO) -> Iterator[str]:
     while line := text.readline(MAX_LINE_CHARS + 1):
         if len(line) > MAX_LINE_CHARS:
             raise InputError(f"it has a line of over {MAX_LINE_CHARS:,} characters; put each sample on its own line")
-        yield line.strip("\n\0\x1a\ufeff")
+        yield (line if line.isascii() else _mend(line)).strip("\n\0\x1a\ufeff")
+
+
+def _mend(line: str) -> str:
+    """Read what is not UTF-8 in a legacy code page. A wrong one can only leave a name or a unit unrecognised."""
+
+    def decode(match: re.Match[str]) -> str:
+        raw = match[0].encode(errors="surrogateescape")
+        is_cyrillic = re.search(rb"[\xc0-\xff]{3}|\xec\xc2", raw)
+        return raw.decode("cp1251" if is_cyrillic else "cp1252", errors="replace")
+
+    return re.sub("[\udc80-\udcff]+", decode, line)
 
 
 def _encoding(start: bytes) -> str:
@@ -57,11 +68,6 @@ def _encoding(start: bytes) -> str:
     for offset, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
         if start[offset::2].count(0) > len(start) / 4:
             return encoding
-    try:
-        codecs.getincrementaldecoder("utf-8")().decode(start)
-    except UnicodeDecodeError:
-        # Digits are the same in every code page. A wrong choice can only leave a name or a unit unrecognised.
-        return "cp1251" if re.search(rb"[\xc0-\xff]{3}|\xec\xc2", start) else "cp1252"
     return "utf-8"
 
 

@@ -9,7 +9,7 @@ from cardiophase.analysis.arrays import Floats
 from cardiophase.errors import InputError
 
 _SPELLINGS_MV = {
-    1e3: "v volt volts в",  # noqa: RUF001
+    1e3: "v volt volts в",
     1.0: "mv millivolt millivolts мв",
     1e-3: "uv μv æv mcv microvolt microvolts mikrovolt мкв",  # æ is the micro sign of a DOS code page
     1e-6: "nv nanovolt nanovolts",
@@ -44,6 +44,7 @@ def words(name: str) -> list[str]:
 
 def unit_of(name: str) -> str:
     """The word that stands where a column's name has its unit, as in `ECG (mV)` or `time_s`."""
+    name = re.sub(r"(?<=[)\]])[^()\[\]]*$", "", name)
     return "" if _SCALED.search(fold(name)) else "".join(words(name)[-1:])
 
 

@@ -1,0 +1,71 @@
+import sys
+
+import numpy as np
+import pytest
+
+from cardiophase.errors import InputError
+from cardiophase.files import read
+
+COUNTS = np.arange(-500, 500, dtype="<i2").reshape(-1, 2)
+
+
+@pytest.fixture
+def record(tmp_path):
+    def write(names=("II", "I"), gain="200/mV", length=500):
+        signals = "".join(f"r.dat 16 {gain} 16 0 0 0 0 {name}\n" for name in names)
+        (tmp_path / "r.hea").write_text(f"r 2 250 {length}\n{signals}", encoding="utf-8")
+        (tmp_path / "r.dat").write_bytes(COUNTS.tobytes())
+        return tmp_path / "r"
+
+    return write
+
+
+@pytest.mark.parametrize("suffix", ["", ".hea", ".dat"])
+def test_lead_i_is_read_by_header_data_file_or_bare_name(record, suffix):
+    recording = read(record().with_suffix(suffix))
+    assert (recording.rate_hz, recording.calibrated) == (250, True)
+    np.testing.assert_allclose(recording.samples_mv, COUNTS[:, 1] / 200)
+
+
+def test_without_lead_i_the_caller_chooses(record):
+    path = record(names=("MLII", "V5"))
+    with pytest.raises(InputError, match="'MLII', 'V5' with --lead"):
+        read(path)
+    np.testing.assert_allclose(read(path, lead="ii").samples_mv, COUNTS[:, 0] / 200)
+
+
+@pytest.mark.parametrize("gain", ["200", "0.2/uV", "0.2/µV", "200000(0)/V"])
+def test_units_become_millivolts(record, gain):
+    np.testing.assert_allclose(read(record(gain=gain)).samples_mv, COUNTS[:, 1] / 200)
+
+
+@pytest.mark.parametrize("gain", ["0", "0(0)/mV", "1/adu"])
+def test_an_unknown_gain_is_uncalibrated(record, gain):
+    assert not read(record(gain=gain)).calibrated
+
+
+def test_damage_is_named(record):
+    with pytest.raises(InputError, match="damaged or cut short"):
+        read(record(length=900))
+    with pytest.raises(InputError, match="the limit is"):
+        read(record(length=10**12))
+    path = record()
+    path.with_suffix(".dat").unlink()
+    with pytest.raises(InputError, match=r"missing: r\.dat"):
+        read(path)
+
+
+def test_a_contradicting_rate_is_refused(record):
+    with pytest.raises(InputError, match="250 Hz, not 500 Hz"):
+        read(record(), rate_hz=500)
+
+
+def test_a_missing_extra_is_named(record, monkeypatch):
+    monkeypatch.setitem(sys.modules, "wfdb", None)
+    with pytest.raises(InputError, match=r"cardiophase\[wfdb\]"):
+        read(record())
+
+
+def test_a_real_compressed_record(recordings):
+    recording = read(recordings / "cinc2017" / "A00140.hea")
+    assert (recording.rate_hz, recording.duration_s, recording.samples_mv[0]) == (300, 30, -0.077)
