@@ -20,8 +20,12 @@ _MARGIN_MS = 20.0  # how far a landmark may be off
 _FLAT_T_MS = 200.0  # how far past the QRS to fit when there is no T wave
 _LEAST_WAVE = 0.01  # of the beat's largest deflection
 _LEAST_WAVE_NOISES = 4.0
-_GOOD_ENOUGH = 0.004  # the share of the variance that may stay unexplained: r = 0.998
+_GOOD_ENOUGH = 0.006  # the share of the variance that may stay unexplained: r = 0.997
 _MOST_EXTRAS = 3
+_LIMB_SIGMAS = 1.8
+_SLOPE_SPAN_MS = 24.0
+_LEVEL_WEIGHT = 0.15
+_TRUE_BELL = 0.015  # the RMS misfit, as a share of T's amplitude, up to which levels give the more precise widths
 _STEPS, _TOLERANCE = 14, 0.01
 
 
@@ -67,6 +71,11 @@ class _Beat:
     def least_wave(self) -> float:
         return max(_LEAST_WAVE, _LEAST_WAVE_NOISES * self.noise)
 
+    @property
+    def least_marked_wave(self) -> float:
+        """A wave that the delineator has found needs less proof."""
+        return self.least_wave / 2
+
     def between(self, from_ms: float, to_ms: float) -> slice:
         return slice(int(self.time_ms.searchsorted(from_ms)), int(self.time_ms.searchsorted(to_ms, "right")))
 
@@ -88,6 +97,7 @@ def fit_beat(time_ms: Floats, level: Floats, landmarks: Landmarks, noise: float)
     if not seeds:
         return nothing
     seeds, residual = _settle(beat, seeds)
+    seeds, residual = _match_t_slopes(beat, seeds, residual)
     seeds, residual = _add_extras(beat, seeds, residual)
     return _describe(time_ms, seeds, scale, correlation(beat.level, beat.level - residual))
 
@@ -103,20 +113,20 @@ def _seeds(beat: _Beat, landmarks: Landmarks) -> list[_Seed]:
 
 
 def _seed(name: str, guess: Gaussian, centres_ms: _Pair, narrowest_ms: float, widest_ms: _Pair) -> _Seed:
-    """The amplitude keeps its sign and may at most double, so that neighbours cannot grow and cancel."""
-    least, most = sorted((0.3 * guess.amplitude, 2 * guess.amplitude))
+    """The amplitude keeps its sign and may grow by half at most, so that neighbours cannot grow and cancel."""
+    least, most = sorted((0.3 * guess.amplitude, 1.5 * guess.amplitude))
     lower = Gaussian(least, centres_ms[0], narrowest_ms, narrowest_ms)
     upper = Gaussian(most, centres_ms[1], max(widest_ms[0], narrowest_ms), max(widest_ms[1], narrowest_ms))
     return _Seed(name, guess, lower, upper)
 
 
-def _largest_wave(beat: _Beat, level: Floats, extent: slice, top: slice) -> Gaussian | None:
-    """The wave inside `extent` whose peak is the largest excursion inside `top`, if it is large enough."""
+def _largest_wave(beat: _Beat, level: Floats, extent: slice, top: slice, least: float) -> Gaussian | None:
+    """The wave inside `extent` whose peak is the largest excursion inside `top`, if that reaches `least`."""
     first, end = max(extent.start, top.start), min(extent.stop, top.stop)
     if end <= first:
         return None
     peak = first + int(np.abs(level[first:end]).argmax())
-    if abs(level[peak]) < beat.least_wave:
+    if abs(level[peak]) < least:
         return None
     return robust_wave(beat.time_ms[extent], level[extent], peak - extent.start, beat.step_ms)
 
@@ -141,7 +151,7 @@ def _p_seed(beat: _Beat, landmarks: Landmarks, before_ms: float) -> _Seed | None
         return None
     centres_ms = landmarks.p_on, min(landmarks.p_off, before_ms - beat.step_ms)
     extent = beat.between(landmarks.p_on - _MARGIN_MS, min(landmarks.p_off + _MARGIN_MS, beat.qrs_on))
-    guess = _largest_wave(beat, beat.level, extent, beat.between(*centres_ms))
+    guess = _largest_wave(beat, beat.level, extent, beat.between(*centres_ms), beat.least_marked_wave)
     return guess and _seed("P", guess, centres_ms, beat.step_ms, (50.0, 50.0))
 
 
@@ -151,7 +161,7 @@ def _t_seed(beat: _Beat, landmarks: Landmarks, after_ms: float) -> _Seed | None:
     earliest = max(landmarks.t_peak - 2 * _MARGIN_MS, max(after_ms, beat.qrs_off) + _MARGIN_MS)
     extent = beat.between((beat.qrs_off + landmarks.t_peak) / 2, np.inf)
     top = beat.between(max(landmarks.t_peak - _MARGIN_MS, earliest), landmarks.t_peak + _MARGIN_MS)
-    guess = _largest_wave(beat, beat.level, extent, top)
+    guess = _largest_wave(beat, beat.level, extent, top, beat.least_marked_wave)
     return guess and _seed("T", guess, (earliest, landmarks.t_peak + 2 * _MARGIN_MS), 2 * beat.step_ms, (150.0, 150.0))
 
 
@@ -163,7 +173,7 @@ def _st_seed(beat: _Beat, qrs: list[_Seed], t: _Seed | None) -> _Seed | None:
     left = beat.level - Bells(beat.time_ms, np.array([seed.guess for seed in (*qrs, t) if seed])).total()
     shift = np.where(left * beat.level > 0, np.minimum(np.abs(left), np.abs(beat.level)) * np.sign(left), 0.0)
     extent = beat.between(earliest, beat.qrs_off + length_ms)
-    guess = _largest_wave(beat, shift, extent, beat.between(earliest + _MARGIN_MS, latest))
+    guess = _largest_wave(beat, shift, extent, beat.between(earliest + _MARGIN_MS, latest), beat.least_wave)
     widest_ms = length_ms / (4 if t else 2)
     return guess and _seed("ST", guess, (earliest, latest), 2 * beat.step_ms, (widest_ms, widest_ms))
 
@@ -179,6 +189,29 @@ def _settle(beat: _Beat, seeds: list[_Seed]) -> tuple[list[_Seed], Floats]:
     seeds, residual = _refine(beat, seeds)
     kept = [seed for seed in seeds if seed.name != "ST" or abs(seed.guess.amplitude) >= beat.least_wave]
     return (seeds, residual) if len(kept) == len(seeds) else _refine(beat, kept)
+
+
+def _match_t_slopes(beat: _Beat, seeds: list[_Seed], residual: Floats) -> tuple[list[_Seed], Floats]:
+    """Refits a T wave that is no true Gaussian to the slopes of its limbs, which are what β_T is about.
+
+    A real T starts from the ST level and ends on the U wave. Fitted to levels, its widths stretch to reach those.
+    """
+    t = seeds[-1]
+    if t.name != "T":
+        return seeds, residual
+    amplitude, centre, sigma1, sigma2 = t.guess
+    whole = beat.between(centre - 3 * sigma1, centre + 3 * sigma2)
+    limbs = beat.between(max(centre - _LIMB_SIGMAS * sigma1, beat.qrs_off + _MARGIN_MS), centre + _LIMB_SIGMAS * sigma2)
+    time_ms, lag = beat.time_ms[limbs], max(round(_SLOPE_SPAN_MS / beat.step_ms), 1)
+    if len(time_ms) < 2 * lag + 4 or np.mean(residual[whole] ** 2) <= (_TRUE_BELL * amplitude) ** 2:
+        return seeds, residual
+    levels = np.eye(len(time_ms))
+    view = np.hstack((levels[:, lag:] - levels[:, :-lag], _LEVEL_WEIGHT * levels))
+    start, lower, upper = np.array(t[1:])[:, None]
+    wave, _ = refine(time_ms, beat.level[limbs], start, lower, upper, view=view, steps=_STEPS, tolerance=_TOLERANCE)
+    wave[0, AMPLITUDE] = amplitude  # slopes say nothing of the height above the PQ level
+    before, after = Bells(beat.time_ms, np.vstack((start, wave))).each()
+    return [*seeds[:-1], t._replace(guess=Gaussian(*wave[0].tolist()))], residual + before - after
 
 
 def _add_extras(beat: _Beat, seeds: list[_Seed], residual: Floats) -> tuple[list[_Seed], Floats]:

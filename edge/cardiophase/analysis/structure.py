@@ -13,7 +13,7 @@ _LEAST_WAVE = 0.03  # of the QRS's height
 _LEAST_WAVE_NOISES = 4.0
 _CAPITAL = 0.5  # of the largest wave
 
-_LEAST_SWING = 0.2  # of the usual QRS height
+_LEAST_SWINGS = (0.1, 0.15, 0.22)  # of the usual QRS height
 _BLOCK_S = 2.0  # holds a beat at 30 per minute
 _LONGEST_WORD = 12
 
@@ -44,6 +44,8 @@ def qrs_waves(time_ms: Floats, level: Floats, landmarks: Landmarks, noise: float
             peaks.append(peak)
         elif height > abs(part[peaks[-1]]):  # a notch that stays on one side of the baseline is no new wave
             peaks[-1] = peak
+    if len(peaks) > 1 and not _turns_back(part[peaks[-1] :], least) and peaks[-1] != np.abs(part).argmax():
+        peaks.pop()  # the step onto a shifted ST segment is no wave
     starts_down = bool(peaks) and bool(part[peaks[0]] < 0)
     names = ["Q"] * starts_down + ["RS"[k % 2] + "'" * (k // 2) for k in range(len(peaks) - starts_down)]
     return [QrsWave(name, int(first) + peak) for name, peak in zip(names, peaks, strict=True)]
@@ -63,22 +65,34 @@ def qrs_shape(time_ms: Floats, level: Floats, landmarks: Landmarks, noise: float
 def structural_artefacts(trace: Floats, rate_hz: float) -> Flags:
     """True for each sample of a cleaned trace that is missing, or where the peaks do not spell the dominant word."""
     missing = ~np.isfinite(trace)
+    if missing.all():
+        return missing
     level = np.where(missing, 0.0, trace)
-    peaks = _alternating_peaks(level, _LEAST_SWING * _usual_height(level, rate_hz))
+    height, peaks, readings = _usual_height(level, rate_hz), np.arange(len(level)), []
+    # A wave close to the least swing comes and goes from beat to beat, so the swing that reads best is taken.
+    for swing in _LEAST_SWINGS:
+        candidates = np.concatenate(([0], peaks, [len(level) - 1]))
+        peaks = candidates[_alternating_peaks(level[candidates], swing * height)]
+        readings.append(_unmatched(level, peaks))
+    return min(readings, key=np.count_nonzero) | missing
+
+
+def _unmatched(level: Floats, peaks: Indices) -> Flags:
     heights = level[peaks]
     sizes = np.abs(heights[1:-1] - (heights[:-2] + heights[2:]) / 2)
     matched = _match_dominant_word(sizes[1:] > sizes[:-1])
     if not matched.any():
-        return np.ones(len(trace), dtype=np.bool_)
+        return np.ones(len(level), dtype=np.bool_)
     # Bit k compares peaks k + 1 and k + 2, and speaks for the samples between them. The outer bits reach to the ends.
-    edges = np.concatenate(([0], peaks[2:-2], [len(trace)]))
-    return np.repeat(~matched, np.diff(edges)) | missing
+    return np.repeat(~matched, np.diff(np.concatenate(([0], peaks[2:-2], [len(level)]))))
+
+
+def _turns_back(onward: Floats, least: float) -> bool:
+    return bool(((onward[0] - onward) * np.sign(onward[0])).max() > least)
 
 
 def _usual_height(level: Floats, rate_hz: float) -> float:
-    block = min(round(_BLOCK_S * rate_hz), len(level))
-    if block < 1:
-        return 0.0
+    block = max(min(round(_BLOCK_S * rate_hz), len(level)), 1)
     heights = np.ptp(level[: len(level) // block * block].reshape(-1, block), axis=1)
     return float(np.median(heights[heights > 0])) if heights.any() else 0.0
 
@@ -127,7 +141,9 @@ def _match_dominant_word(bits: Flags) -> Flags:
         return np.zeros(len(bits), dtype=np.bool_)
     dominant = votes.most_common(1)[0][0]
     starts = np.isin(words, [word for word, name in classes.items() if name == dominant])
-    return np.convolve(starts, np.ones(length)) > 0
+    # Noise spells a short word by chance, so it counts only where it is said twice running.
+    twice = np.convolve(starts, np.ones(length + 1), "valid") > length
+    return np.convolve(twice, np.ones(2 * length)) > 0
 
 
 def _period(bits: Flags) -> int | None:

@@ -5,6 +5,7 @@ import numpy as np
 from cardiophase.analysis.arrays import Floats
 from cardiophase.analysis.gaussians.model import Gaussian
 
+_NEGLIGIBLE = 1e-100
 _FLAT_TOP = 0.9
 _SHORT_HALF = 10
 _PADDING = np.arange(1.0, 6.0)
@@ -28,7 +29,9 @@ def published_wave(x: Floats, y: Floats, peak: int | None = None) -> Gaussian | 
 
 
 def robust_wave(x: Floats, y: Floats, peak: int, step: float) -> Gaussian:
-    """The wave round the nonzero sample `peak`, as far as it keeps that sample's sign. `step` is the spacing of `x`."""
+    """The wave round the sample `peak`, as far as it keeps that sample's sign. `step` is the spacing of `x`."""
+    if abs(y[peak]) < _NEGLIGIBLE:
+        return Gaussian(0.0, float(x[peak]), step, step)
     height = y / y[peak]
     first, last = _run_above(height, peak, _FLAT_TOP)
     centre = float(x[first] + x[last]) / 2

@@ -43,18 +43,20 @@ def fit_gaussians(
     index = np.arange(len(values), dtype=np.float64)
     x, y = index[known], values[known] / scale
     waves, residual = _grow(x, y, count)
+    if count is None:
+        waves, residual = _prune(x, y, waves, residual)
     if len(waves) and not least_squares:
         waves = _raise_norm(x, y, waves, residual)
     fitted = Bells(index, waves).total()
     found = tuple(
-        Gaussian(amplitude * scale, start + centre * step, sigma1 * step, sigma2 * step)
+        Gaussian(amplitude * scale, float(start + centre * step), float(sigma1 * step), float(sigma2 * step))
         for amplitude, centre, sigma1, sigma2 in waves[waves[:, CENTRE].argsort()].tolist()
     )
     return GaussianFit(found, fitted * scale, correlation(y, fitted[known]))
 
 
 def strongest_wave(x: Floats, residual: Floats, step: float) -> Gaussian:
-    """The closed form of the stretch, of any width and sign, that holds most of a residual that is not all zero."""
+    """The closed form of the stretch, of any width and sign, that holds most of the residual."""
     sums = np.concatenate(([0.0], residual.cumsum()))
     widths = [2**k for k in range(len(residual).bit_length())]
     strengths = [np.abs(sums[width:] - sums[:-width]) / width**0.5 for width in widths]
@@ -65,11 +67,7 @@ def strongest_wave(x: Floats, residual: Floats, step: float) -> Gaussian:
     begin, end = np.maximum(index - width // 6, 0), np.minimum(index + width // 6 + 1, len(residual))
     smooth = (sums[end] - sums[begin]) / (end - begin)
     peak = first + int((smooth[first : first + width] * np.sign(sums[first + width] - sums[first])).argmax())
-    return robust_wave(x, smooth if smooth[peak] else residual, peak if smooth[peak] else _largest(residual), step)
-
-
-def _largest(values: Floats) -> int:
-    return int(np.abs(values).argmax())
+    return robust_wave(x, smooth, peak, step)
 
 
 def _check(values: Floats, count: int | None, start: float, step: float) -> None:
@@ -82,19 +80,50 @@ def _check(values: Floats, count: int | None, start: float, step: float) -> None
 
 
 def _grow(x: Floats, y: Floats, count: int | None) -> tuple[Floats, Floats]:
-    waves, residual = np.empty((0, 4)), y
-    # Schwarz's criterion: four more parameters must cut the residual's energy by this factor.
-    worthwhile = len(x) ** (-4 / len(x))
+    waves = unrefined = np.empty((0, 4))
+    residual = y
     for _ in range(min(count or _MOST_WAVES_UNASKED, len(x) // 4)):
-        energy = residual @ residual
-        if energy <= (1e-16 if count else _CLOSE_ENOUGH) * (y @ y):
+        if residual @ residual <= (1e-16 if count else _CLOSE_ENOUGH) * (y @ y):
             break
-        guess = np.vstack((waves, strongest_wave(x, residual, 1.0)))
-        more, left = refine(x, y, guess, *_bounds(x, len(guess)))
-        if count is None and left @ left > worthwhile * energy:
+        new = strongest_wave(x, residual, 1.0)
+        unrefined = np.vstack((unrefined, strongest_wave(x, y - Bells(x, unrefined).total(), 1.0)))
+        guesses = [np.vstack((waves, new))]
+        if len(waves):  # a wave refined while its neighbour was missing may have spread to cover it
+            guesses += [unrefined, _split(waves, new.centre)]
+        more, left = _best_refinement(x, y, guesses)
+        if count is None and not _is_needed(y, residual, left):
             break
         waves, residual = more, left
     return waves, residual
+
+
+def _prune(x: Floats, y: Floats, waves: Floats, residual: Floats) -> tuple[Floats, Floats]:
+    """Drops the waves that only patched an earlier wave's error."""
+    while len(waves) > 1:
+        fewer, left = _best_refinement(x, y, [np.delete(waves, k, axis=0) for k in range(len(waves))])
+        if _is_needed(y, left, residual):
+            break
+        waves, residual = fewer, left
+    return waves, residual
+
+
+def _best_refinement(x: Floats, y: Floats, guesses: list[Floats]) -> tuple[Floats, Floats]:
+    return min((refine(x, y, guess, *_bounds(x, len(guess))) for guess in guesses), key=lambda fit: fit[1] @ fit[1])
+
+
+def _is_needed(y: Floats, residual_without: Floats, residual_with: Floats) -> bool:
+    """Schwarz's criterion for the four parameters of one wave."""
+    without = residual_without @ residual_without
+    worthwhile = residual_with @ residual_with < without * len(y) ** (-4 / len(y))
+    return bool(worthwhile and without > _CLOSE_ENOUGH * (y @ y))
+
+
+def _split(waves: Floats, at: float) -> Floats:
+    """The waves, with the one that is largest at `at` parted into its two sides."""
+    largest = int(np.abs(Bells(np.array([at]), waves).each()).argmax())
+    amplitude, centre, sigma1, sigma2 = waves[largest]
+    sides = [[0.8 * amplitude, centre + 0.7 * side, abs(side) / 2, abs(side) / 2] for side in (-sigma1, sigma2)]
+    return np.vstack((np.delete(waves, largest, axis=0), sides))
 
 
 def _bounds(x: Floats, count: int) -> tuple[Floats, Floats]:
