@@ -16,7 +16,7 @@ let drawings = [];
 
 export function showDetails(newOutcome) {
   outcome = newOutcome;
-  details.hidden = !outcome;
+  details.hidden = !outcome || (!outcome.strip && outcome.result.light === "retry");
   details.open = false;
   panels.replaceChildren();
   drawings = [];
@@ -37,7 +37,7 @@ function build({ result, calibrated, strip, beat }) {
   const plot = (name, labels, keys, draw) =>
     drawing(name, labels, keys, (width) => draw({ ...beat, ...result, calibrated }, { ...labels, axes }, width));
   return [
-    strip?.samples.length &&
+    strip &&
       drawing("strip", paper, ["beat", "artefact", "gap"], (width) => ecgStrip({ ...strip, ...marks }, paper, width)),
     beat && plot("beat", text.beat, ["level", "fitted", "gaussians"], averagedBeat),
     beat && plot("portrait", text.portrait, ["averaged", "loop", "cycles"], phasePortrait),

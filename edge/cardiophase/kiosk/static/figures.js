@@ -24,7 +24,6 @@ function figure(name, value, { unit, remark, missing = names.missing } = {}) {
 export function vitals(result) {
   return [
     figure(names.heartRate, fixed(result.heart_rate_bpm, 0), { unit: units.bpm }),
-    figure(names.rhythm, text.rhythms[result.rhythm]),
     figure(names.readable, fixed(result.readable_s, 0), { unit: units.s }),
   ];
 }
@@ -37,6 +36,8 @@ export function figureList(result, calibrated) {
   return html(
     "dl",
     "figures",
+    figure(names.heartRate, fixed(result.heart_rate_bpm, 0), { unit: units.bpm }),
+    figure(names.rhythm, text.rhythms[result.rhythm]),
     figure(names.betaT, fixed(result.beta_t, 2), { remark: interval }),
     figure(names.betaTGauss, fixed(result.beta_t_gauss, 2)),
     figure(names.st, fixed(result.st_mv, 2), mv),

@@ -19,9 +19,9 @@ let tracing = false;
 let firstTargetS = Infinity;
 
 /** Returns the words for a screen reader. */
-export function showGuide(status) {
+export function showGuide(status, isDemo) {
   firstTargetS = status.phase === "recording" ? Math.min(firstTargetS, status.target_s) : Infinity;
-  const [instruction, hint] = text.steps[step(status)];
+  const [instruction, hint] = text.steps[step(status, isDemo)];
   guide.hidden = false;
   setTracing(TRACED.includes(status.phase));
   setData(guide, { phase: status.phase, picture: PICTURES[status.phase] ?? "hands", contact: status.contact });
@@ -41,7 +41,8 @@ export function addTrace({ samples, rate_hz }) {
   if (tracing) sweep.add(samples, rate_hz);
 }
 
-function step({ phase, contact, target_s }) {
+function step({ phase, contact, target_s }, isDemo) {
+  if (phase === "waiting" && isDemo) return "demo";
   if (phase !== "recording") return phase;
   if (contact !== "good") return contact === "none" ? "slipped" : "poor";
   return target_s > firstTargetS ? "longer" : "recording";

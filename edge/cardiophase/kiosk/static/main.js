@@ -13,11 +13,11 @@ function show(status) {
   const focused = document.activeElement;
   if (!status.has_outcome) outcome = null;
   if (outcome) hideGuide();
-  const summary = showResult(outcome) ?? showGuide(status);
+  const summary = showResult(outcome) ?? showGuide(status, byId("people").hasChildNodes());
   setText(byId("announcer"), summary);
   showWarnings(status.warnings.map((warning) => warning.text));
   for (const button of byId("people").children) button.ariaCurrent = String(button.value === status.person);
-  if (focused.closest("[hidden]")) byId(outcome ? "headline" : "instruction").focus({ preventScroll: true });
+  if (focused?.closest("[hidden]")) byId(outcome ? "headline" : "instruction").focus({ preventScroll: true });
 }
 
 function showWarnings(warnings) {

@@ -22,6 +22,7 @@ export const text = {
     offline: ["No connection to the recorder", "Check that it is switched on. This page reconnects by itself."],
     no_sensor: ["Plug in the sensor", "You can start as soon as it is found."],
     waiting: ["Rest one finger of each hand on the electrodes", "Sit down and rest your arms. The test starts by itself."],
+    demo: ["Rest one finger of each hand on the electrodes", "In this demo, choose a simulated person below."],
     contact: ["Keep your fingers there", "Looking for your heartbeat."],
     recording: ["Hold still", "Breathe normally and do not talk."],
     longer: ["A little longer, please", "Part of the signal was unclear. Keep still."],
@@ -34,7 +35,7 @@ export const text = {
   lights: {
     green: { name: "Green light", zone: "Green", headline: "No warning signs found" },
     yellow: { name: "Yellow light", zone: "Yellow", headline: "Worth a closer look" },
-    red: { name: "Red light", zone: "Red", headline: "Get medical advice" },
+    red: { name: "Red light", zone: "Red", headline: "Get medical help" },
     retry: { name: "No result", headline: "Please try again" },
   },
   thermometer: (light) => `Thermometer with a green, a yellow and a red zone. ${light}.`,
@@ -42,7 +43,7 @@ export const text = {
   whatToDo: "What to do",
   alsoFound: "Also found",
   notes: "Notes",
-  rhythms: { sinus: "Regular", af: "Irregular", other: "Unusual", noisy: "Unreadable" },
+  rhythms: { sinus: "Sinus", af: "Like AF", other: "Other", noisy: "Unreadable" },
 
   details: "Details",
   detailsHint: "The recording, the averaged beat and the figures",
@@ -69,7 +70,7 @@ export const text = {
   },
   portrait: {
     title: "Phase portrait",
-    caption: "Each beat as a loop of level against speed.",
+    caption: "Each beat as a loop: its level across, its speed upward.",
     averaged: "Average",
     cycles: "Single beats",
     loop: "T loop",
@@ -110,7 +111,7 @@ export const text = {
   units: { bpm: "per minute", ms: "ms", mv: "mV", s: "s" },
   checks: {
     title: "What decided the light",
-    columns: ["Check", "Measured", "Limit", "Outcome"],
+    columns: ["Check", "Value", "Limit", "Outcome"],
     relations: { ">=": "≥", "<=": "≤", ">": ">", "<": "<" },
     notMet: "Not reached",
   },

@@ -1,6 +1,6 @@
 // A recording on ECG paper. All lengths are millimetres of that paper.
 
-import { extent, label, line, path, picture, svg } from "./svg.js";
+import { extent, label, line, path, picture } from "./svg.js";
 
 const MM_PER_S = 25;
 const MM_PER_MV = 10;
@@ -26,7 +26,8 @@ export function ecgStrip({ samples, rate_hz, calibrated, beats_s, artefacts_s },
     const bands = (className, stretches) =>
       stretches
         .filter(([start, end]) => start < to && end > from)
-        .map(([start, end]) => path(className, `M${x(Math.max(start, from))} 0.3H${x(Math.min(end, to))}V${heightMm - 0.3}H${x(Math.max(start, from))}z`));
+        .map(([start, end]) => [x(Math.max(start, from)), x(Math.min(end, to))])
+        .map(([left, right]) => path(className, `M${left} 0.3H${right}V${heightMm - 0.3}H${left}z`));
     return picture(
       "paper",
       labels.row(from, Math.round(to)),
@@ -39,7 +40,7 @@ export function ecgStrip({ samples, rate_hz, calibrated, beats_s, artefacts_s },
       calibrated && path("ink pulse", `M2 ${above}h3v${-MM_PER_MV}h5v${MM_PER_MV}h3`),
       label("middle", 7.5, above + 3.8, calibrated ? labels.pulse : labels.noScale),
       label("", 1, 3.6, labels.seconds(from)),
-      svg("g", {}, beats_s.filter((s) => s >= from && s < to).map((s) => path("beat", `M${x(s) - 0.9} 0.6h1.8l-0.9 1.6z`))),
+      beats_s.filter((s) => s >= from && s < to).map((s) => path("beat", `M${x(s) - 0.9} 0.6h1.8l-0.9 1.6z`)),
       path("ink trace", line(samples.slice(first, Math.ceil(to * rate_hz) + 1), (i) => x((first + i) / rate_hz), y)),
     );
   });

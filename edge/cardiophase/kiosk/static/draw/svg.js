@@ -7,8 +7,8 @@ export function svg(tag, attributes = {}, ...children) {
   return element;
 }
 
-export const picture = (className, label, width, height, ...children) =>
-  svg("svg", { class: className, viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": label }, ...children);
+export const picture = (className, title, width, height, ...children) =>
+  svg("svg", { class: className, viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": title }, ...children);
 
 export const path = (className, d) => svg("path", { class: className, d });
 

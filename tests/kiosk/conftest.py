@@ -1,0 +1,37 @@
+import pytest
+import pytest_asyncio
+from playwright.async_api import async_playwright
+
+from cardiophase.kiosk.server import serve
+from tests.kiosk.fakes import Daemon
+
+
+@pytest.fixture
+def daemon():
+    return Daemon()
+
+
+@pytest_asyncio.fixture(loop_scope="module")
+async def url(daemon):
+    async with serve(daemon.live, daemon, host="127.0.0.1", port=0) as url:
+        yield url
+
+
+@pytest_asyncio.fixture(scope="module", loop_scope="module")
+async def browser(chromium_path):
+    async with async_playwright() as playwright:
+        browser = await playwright.chromium.launch(executable_path=chromium_path)
+        yield browser
+        await browser.close()
+
+
+@pytest_asyncio.fixture(loop_scope="module")
+async def tab(browser):
+    """An empty tab. A script error or a breach of the content security policy in it fails the test."""
+    tab = await browser.new_page(has_touch=True)
+    faults = []
+    tab.on("pageerror", lambda error: faults.append(str(error)))
+    tab.on("console", lambda line: line.type != "error" or "net::ERR_" in line.text or faults.append(line.text))
+    yield tab
+    await tab.close()
+    assert faults == []
