@@ -143,6 +143,7 @@ REFUSALS = {
     "a PDF": ("%PDF-1.7\n1 0 obj", {}),
     "not text": (bytes(range(256)) * 9, {}),
     "give that with --rate": ("time,ecg\n" + rows("{n},{mv}"), {}),
+    "does not say how many samples": ("Rate,120 bpm\necg\n" + rows("{mv}"), {}),
     "250 Hz, not 500 Hz": (PLAIN, {"rate_hz": 500}),
     "must be from 100": (rows("{mv}"), {"rate_hz": 0}),
     "several rates": ("# fs=250\n# sampling rate 500\n" + rows("{mv}"), {}),

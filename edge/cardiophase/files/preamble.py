@@ -9,7 +9,8 @@ from cardiophase.files.units import fold
 _NUMBER = r"(\d+(?:[.,]\d+| \d{3}\b)?(?:e[-+]?\d+)?)"
 _BETWEEN = r"""(?:[\s"':=,;|~≈_()\[\]]|hz|гц)*"""
 _RATE_KEY = (
-    r"sampl\w*[ _-]?(?:rate|freq[a-z]*)|\bfs|\bsrate|^\W*rate|(?:abtast|mess)(?:rate|frequenz)|[ée]chantillonnage"
+    r"(?<![a-z])sampl\w*[ _-]?(?:rate|freq[a-z]*)|\bfs|\bsrate|^\W*rate(?!.*(?:bpm|min))"
+    r"|(?:abtast|mess)(?:rate|frequenz)|[ée]chantillonnage"
     r"|muestreo|campionamento|amostragem|дискретизаци\w|дискретизації|sampled at"
 )
 _RATE = re.compile(rf"(?:{_RATE_KEY}){_BETWEEN}{_NUMBER}\s*(khz|кгц)?")
