@@ -10,7 +10,10 @@ import numpy as np
 
 from benchmarks import records
 from cardiophase.analysis.arrays import Flags, Floats, Indices
+from cardiophase.analysis.cycles import cut, remove_baseline
 from cardiophase.analysis.filters import high_pass, low_pass, resampled
+from cardiophase.analysis.portrait import hausdorff_distances
+from cardiophase.analysis.smoothing import smooth_tremor
 from cardiophase.analysis.structure import structural_artefacts
 
 RATE_HZ = 250
@@ -27,7 +30,8 @@ class Beats:
     """For each beat of the dominant kind that lies wholly inside a burst, or wholly outside."""
 
     spoiled: Flags
-    distance: Floats  # from the median beat, in multiples of the test's median distance
+    distance: Floats  # Hausdorff's, from the reference cycle, in multiples of the test's median distance
+    rms: Floats  # the plain distance from the median beat, in the same measure
     marked: Floats  # the share of its samples that the structural sequence marks
 
 
@@ -50,14 +54,16 @@ def spoil(trace: Floats, peaks: Indices, noise: Floats, size: float, rng: np.ran
     return trace, noisy
 
 
-def judge(trace: Floats, peaks: Indices, noisy: Flags) -> tuple[Flags, Floats, Floats]:
+def judge(trace: Floats, peaks: Indices, noisy: Flags) -> tuple[Flags, Floats, Floats, Floats]:
     windows = peaks[:, None] + CYCLE
-    cycles = trace[windows] - trace[windows].mean(axis=1, keepdims=True)
-    distance = np.linalg.norm(cycles - np.median(cycles, axis=0), axis=1)
+    trace = smooth_tremor(remove_baseline(trace, peaks.astype(np.float64)))
+    cycles = cut(trace, np.ones(TEST, dtype=np.bool_), peaks.astype(np.float64), np.arange(len(peaks)))
+    distance = hausdorff_distances(cycles)
+    rms = (trace[windows] - np.median(trace[windows], axis=0)).std(axis=1)
     marked = structural_artefacts(trace, RATE_HZ)[windows].mean(axis=1)
     spoiled = noisy[windows].all(axis=1)
     scored = spoiled | ~noisy[windows].any(axis=1)
-    return spoiled[scored], (distance / np.median(distance))[scored], marked[scored]
+    return spoiled[scored], (distance / np.median(distance))[scored], (rms / np.median(rms))[scored], marked[scored]
 
 
 def collect(paths: list[Path], noises: list[Floats]) -> Beats:
@@ -81,16 +87,15 @@ def above_limit(score: Floats, spoiled: Flags) -> Flags:
 
 
 def rejections(beats: Beats) -> dict[str, Flags]:
-    marked, far = beats.marked > 0, above_limit(beats.distance, beats.spoiled)
-    return {
-        "marked anywhere": marked,
-        "marked over half": beats.marked > 0.5,
-        "distance": far,
-        "distance, or marked anywhere": far | marked,
-        "distance, only where marked": above_limit(beats.distance * marked, beats.spoiled),
-        "distance, × 1.1 where marked": above_limit(beats.distance * (1 + 0.1 * marked), beats.spoiled),
-        "distance, × 1.5 where marked": above_limit(beats.distance * (1 + 0.5 * marked), beats.spoiled),
-    }
+    marked = beats.marked > 0
+    rules = {"marked anywhere": marked, "marked over half": beats.marked > 0.5}
+    for name, distance in (("Hausdorff distance", beats.distance), ("RMS distance", beats.rms)):
+        far = above_limit(distance, beats.spoiled)
+        rules[name] = far
+        rules[f"{name}, or marked"] = far | marked
+        rules[f"{name}, only where marked"] = above_limit(distance * marked, beats.spoiled)
+        rules[f"{name}, × 1.5 where marked"] = above_limit(distance * (1 + 0.5 * marked), beats.spoiled)
+    return rules
 
 
 def main() -> None:
