@@ -1,0 +1,1 @@
+"""Ways to exchange bytes with a sensor."""

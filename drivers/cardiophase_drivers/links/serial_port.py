@@ -1,0 +1,68 @@
+"""The kernel's serial port: any USB bridge, a UART, or a pseudo-terminal."""
+
+import errno
+import os
+import select
+import termios
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+import serial
+
+from cardiophase_drivers.errors import SensorError
+from cardiophase_drivers.links.base import READ_TIMEOUT_S
+
+_READ_BYTES = 65536
+_CAUSES: dict[int | None, str] = {
+    errno.ENOENT: "there is no such port; is the sensor plugged in?",
+    errno.EACCES: "permission denied; add this user to the group that owns the port, usually dialout",
+    errno.EBUSY: "another program is using it",
+    errno.EAGAIN: "another program is using it",
+}
+
+
+class _Port(serial.Serial):
+    def _reset_input_buffer(self) -> None:
+        """pyserial empties the port as it opens it, which would lose what a pseudo-terminal already holds."""
+
+
+class SerialLink:
+    def __init__(self, path: str) -> None:
+        self.name = path
+        self.physical = not os.path.realpath(path).startswith(("/dev/pts/", "/dev/ttys"))
+        try:
+            self._port = _Port(path, write_timeout=1, exclusive=True)
+        except (OSError, termios.error) as error:
+            cause = _CAUSES.get(getattr(error, "errno", None), "it is not a working serial port")
+            raise SensorError(f"cannot open {path}: {cause}") from error
+
+    def set_baud(self, baud: int) -> None:
+        with self._connected():
+            try:
+                self._port.baudrate = baud
+            except ValueError as error:
+                raise SensorError(f"{self.name} cannot run at {baud} baud") from error
+
+    def read(self) -> bytes:
+        # pyserial's read() waits for a full count, and drops what it has gathered if the port goes away meanwhile.
+        with self._connected():
+            if not select.select([self._port], [], [], READ_TIMEOUT_S)[0]:
+                return b""
+            if data := os.read(self._port.fileno(), _READ_BYTES):
+                return data
+            raise EOFError
+
+    def write(self, data: bytes) -> None:
+        with self._connected():
+            self._port.write(data)
+
+    def close(self) -> None:
+        with suppress(OSError):
+            self._port.close()
+
+    @contextmanager
+    def _connected(self) -> Iterator[None]:
+        try:
+            yield
+        except (OSError, EOFError, termios.error) as error:
+            raise SensorError(f"the sensor on {self.name} was unplugged") from error

@@ -1,0 +1,173 @@
+"""Keeps a sensor connected, in a thread of its own, and hands its samples to the event loop."""
+
+import asyncio
+import threading
+import time
+from collections.abc import AsyncGenerator, Callable, Iterator
+from contextlib import closing, suppress
+from dataclasses import dataclass, replace
+
+import usb.backend
+
+from cardiophase_drivers.blocks import Block, BlockMaker
+from cardiophase_drivers.errors import SensorError
+from cardiophase_drivers.identify import Identified, identify
+from cardiophase_drivers.links.base import Link
+from cardiophase_drivers.links.discovery import candidates
+from cardiophase_drivers.settings import SensorSettings
+
+STALL_S = 5.0
+GARBLED_S = 12.0
+RETRY_S = 0.5
+_BATCH_S = 0.04
+_BATCH_BYTES = 1 << 18
+_BURST_BYTES = 1024
+_BACKLOG = 1500  # blocks; a minute of a real sensor's
+
+
+@dataclass(frozen=True)
+class Absent:
+    """There is no sensor now, and why. Samples before and after this do not join up."""
+
+    reason: str
+
+
+class Sensor:
+    """`backend` replaces libusb. `clock` is what the sensor's rate is checked against; None checks nothing."""
+
+    def __init__(
+        self,
+        settings: SensorSettings,
+        *,
+        backend: usb.backend.IBackend | None = None,
+        clock: Callable[[], float] | None = time.monotonic,
+        reconnect: bool = True,
+    ) -> None:
+        self._settings = settings
+        self._backend = backend
+        self._clock = clock
+        self._reconnect = reconnect
+
+    async def events(self) -> AsyncGenerator[Block | Absent]:
+        """Everything in order, however long the caller takes over each. Closing this releases the device."""
+        loop = asyncio.get_running_loop()
+        queue: asyncio.Queue[Block | Absent | Exception | None] = asyncio.Queue()
+        stop = threading.Event()
+
+        def pump() -> None:
+            ending = None
+            try:
+                for event in self._watch(stop):
+                    loop.call_soon_threadsafe(queue.put_nowait, event)
+                    while queue.qsize() > _BACKLOG and not stop.wait(_BATCH_S):
+                        pass
+            except _StoppedError:
+                return
+            except Exception as error:
+                ending = error
+            loop.call_soon_threadsafe(queue.put_nowait, ending)
+
+        thread = threading.Thread(target=pump, name="sensor", daemon=True)
+        thread.start()
+        try:
+            while (event := await queue.get()) is not None:
+                if isinstance(event, Exception):
+                    raise event
+                yield event
+                await asyncio.sleep(0)  # a backlog must not starve the loop's other tasks
+        finally:
+            stop.set()
+            await asyncio.to_thread(thread.join)
+
+    def _watch(self, stop: threading.Event) -> Iterator[Block | Absent]:
+        while True:
+            yield from self._connect(stop)
+            if not self._reconnect or stop.wait(RETRY_S):
+                return
+
+    def _connect(self, stop: threading.Event) -> Iterator[Block | Absent]:
+        """Reads the first board that turns out to be a sensor, until it fails."""
+        reasons = []
+        for open_link in candidates(self._settings.port, self._backend):
+            found = None
+            try:
+                with closing(_Stoppable(open_link(), stop)) as link:
+                    found = identify(link, self._settings)
+                    yield from self._read(link, found)
+            except SensorError as error:
+                if found:
+                    yield Absent(str(error))
+                    return
+                reasons.append(str(error))
+        yield Absent(reasons[0] if reasons else "no sensor is plugged in")
+
+    def _read(self, link: Link, found: Identified) -> Iterator[Block]:
+        settings = self._settings
+        if self._clock is None:
+            settings = replace(settings, rate_hz=settings.rate_hz or found.stream.rate_hz)
+        maker = BlockMaker(found.name, found.stream, settings, physical=link.physical)
+        try:
+            if block := maker.add(found.first_counts, None):
+                yield block
+            decoded_s = time.monotonic()
+            for data, arrived_s in self._batches(link):
+                if counts := found.stream.decoder.feed(data):
+                    decoded_s = time.monotonic()
+                elif time.monotonic() - decoded_s > GARBLED_S:
+                    raise SensorError(f"what arrives on {link.name} is no longer {found.name} data")
+                if block := maker.add(counts, arrived_s):
+                    yield block
+        except _LinkEndedError:
+            if block := maker.finish():
+                yield block
+            raise
+        finally:
+            if found.stream.stop_command:
+                with suppress(SensorError):
+                    link.write(found.stream.stop_command)
+
+    def _batches(self, link: Link) -> Iterator[tuple[bytes, float | None]]:
+        """A few hundredths of a second at a time, each with the time of its last byte.
+
+        A burst is drained before any of it is decoded: the kernel discards what is unread when the far end closes.
+        """
+        batch, arrived_s = bytearray(), None
+        opened_s = heard_s = time.monotonic()
+        while True:
+            try:
+                data = link.read()
+            except SensorError as error:
+                yield bytes(batch), None
+                raise _LinkEndedError(str(error)) from error
+            now_s = time.monotonic()
+            if data:
+                opened_s = opened_s if batch else now_s
+                batch += data
+                heard_s, arrived_s = now_s, self._clock() if self._clock else None
+            elif now_s - heard_s > STALL_S:
+                raise _LinkEndedError(f"the sensor on {link.name} has stopped sending")
+            if len(batch) >= _BATCH_BYTES or (batch and now_s - opened_s >= _BATCH_S and len(data) < _BURST_BYTES):
+                yield bytes(batch), arrived_s
+                batch.clear()
+
+
+class _LinkEndedError(SensorError):
+    """The bytes have ended, but those that came are good."""
+
+
+class _StoppedError(Exception):
+    """Unwinds the thread from wherever it is waiting."""
+
+
+class _Stoppable:
+    """A link whose reads end once the sensor is no longer wanted, even in the middle of a handshake."""
+
+    def __init__(self, link: Link, stop: threading.Event) -> None:
+        self.name, self.physical = link.name, link.physical
+        self.set_baud, self.write, self.close = link.set_baud, link.write, link.close
+        self._link, self._stop = link, stop
+
+    def read(self) -> bytes:
+        if self._stop.is_set():
+            raise _StoppedError
+        return self._link.read()
