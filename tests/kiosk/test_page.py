@@ -120,9 +120,7 @@ async def test_details_hold_the_plots_figures_and_checks(daemon, page):
     await expect(page.get_by_role("img", name="The averaged beat").locator(".wave")).to_have_text(list("PRST"))
     for words in ("βT0.69 95 % interval 0.64 to 0.75", "SDNN41 ms rough", "ST level−0.02 mV", "PRnot measured"):
         await expect(page.locator(".figures")).to_contain_text(words)
-    await expect(page.locator(".checks tbody tr").first.locator("td")).to_have_text(
-        ["0.501", "> 0.500 Yellow", "Yellow"]
-    )
+    await expect(page.locator(".checks tbody tr").first.locator("td")).to_have_text(["0.501", "> 0.5 Yellow", "Yellow"])
 
 
 async def test_without_a_gain_nothing_is_in_millivolts(daemon, page):
@@ -155,6 +153,9 @@ async def test_only_the_demo_offers_people_and_it_says_so(daemon, page):
     await page.get_by_role("button", name="Shaky hands").tap()
     await expect(page.get_by_role("button", name="Shaky hands")).to_have_attribute("aria-current", "true")
     assert daemon.played == ["shaky-hands"]
+    daemon.people = {"replay": "The replayed file"}
+    await page.reload()
+    await expect(page.locator("#demo")).to_contain_text("the signal comes from a file")
     daemon.people = {}
     await page.reload()
     await expect(heading(page)).to_have_text("Keep your fingers there")

@@ -86,19 +86,23 @@ async def test_only_a_post_for_a_known_person_plays(daemon, url):
     assert daemon.played == ["normal"]
 
 
-async def test_an_outcome_is_sent_once_and_gaps_are_null(daemon, url):
+async def test_only_news_is_sent_and_gaps_are_null(daemon, url):
     finished = outcome()
     daemon.show(phase="result", outcome=finished)
     async with listen(url) as stream:
         first = dict(await take(stream, 3))
         daemon.show(phase="waiting", outcome=finished)
+        daemon.live.publish(Trace(np.zeros(3), 125))
+        for recorded_s in (1.1, 1.2):
+            daemon.show(phase="recording", recorded_s=recorded_s)
         daemon.live.publish(Trace(np.array([0.000123456, np.nan, np.inf]), 125))
-        later = dict(await take(stream, 2))
+        names, (waiting, _, trace) = zip(*await take(stream, 3), strict=True)
     assert list(first) == ["people", "outcome", "status"]
     assert first["outcome"]["result"] == finished.analysis.to_dict()
     assert first["outcome"]["strip"]["samples"].count(None) == 250
-    assert later["status"]["has_outcome"]
-    assert later["trace"]["samples"] == [0.00012346, None, None]
+    assert names == ("status", "status", "trace")
+    assert waiting["has_outcome"]
+    assert trace["samples"] == [0.00012346, None, None]
 
 
 async def test_a_quiet_stream_has_a_pulse(url, monkeypatch):

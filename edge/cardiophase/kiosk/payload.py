@@ -17,7 +17,7 @@ def status_payload(status: Status) -> dict[str, Any]:
     return {
         "phase": status.phase,
         "contact": status.contact,
-        "recorded_s": round(status.recorded_s, 1),
+        "recorded_s": math.floor(status.recorded_s),  # so that the page changes once a second
         "target_s": status.target_s,
         "warnings": [asdict(warning) for warning in status.warnings],
         "has_outcome": status.outcome is not None,

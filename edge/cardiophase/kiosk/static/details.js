@@ -8,6 +8,8 @@ import { swatch } from "./draw/svg.js";
 import { checkTable, figureList } from "./figures.js";
 import { text } from "./text.js";
 
+const LEAST_WIDTH_PX = 160;
+
 const details = byId("details");
 const panels = byId("panels");
 let outcome = null;
@@ -27,7 +29,7 @@ function refresh() {
   if (!outcome || !details.open || panels.clientWidth === drawnWidth) return;
   if (!panels.hasChildNodes()) panels.append(...build(outcome).filter(Boolean));
   drawnWidth = panels.clientWidth;
-  for (const { frame, draw } of drawings) frame.replaceChildren(...[draw(frame.clientWidth)].flat());
+  for (const { frame, draw } of drawings) frame.replaceChildren(...[draw(Math.max(LEAST_WIDTH_PX, frame.clientWidth))].flat());
 }
 
 function build({ result, calibrated, strip, beat }) {

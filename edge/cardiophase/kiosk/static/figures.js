@@ -61,22 +61,25 @@ export function checkTable(checks) {
 }
 
 function checkRow({ label, light, value, relation, limit, unit, met }) {
-  const withUnit = (number) => `${fixed(number, digitsApart(value, limit))} ${unit}`.trim();
+  const withUnit = (number, digits) => `${fixed(number, digits)} ${unit}`.trim();
   const zone = text.lights[light].zone ?? text.lights[light].name;
   const reached = html("span", "reached", lightSign(light), zone);
   return html(
     "tr",
     met ? "met" : "",
     Object.assign(html("th", "", label), { scope: "row" }),
-    html("td", "", value === null ? names.missing : withUnit(value)),
-    html("td", "", `${text.checks.relations[relation]}\u00a0${withUnit(limit)}`, html("small", "", ` ${zone}`)),
-    html("td", "", met ? reached : value === null ? "–" : text.checks.notMet),
+    html("td", "", value === null ? "–" : withUnit(value, digitsApart(value, limit))),
+    html("td", "", `${text.checks.relations[relation]}\u00a0${withUnit(limit, decimals(limit))}`, html("small", "", ` ${zone}`)),
+    html("td", "", met ? reached : value === null ? text.checks.notApplied : text.checks.notMet),
   );
 }
 
+const decimals = (number) => [0, 1, 2, 3].find((digits) => Number(number.toFixed(digits)) === number) ?? 4;
+
 /** Enough decimals that a value just short of its limit does not look equal to it. */
 function digitsApart(value, limit) {
-  let digits = Number.isInteger(limit) && Math.abs(limit) >= 2 ? 0 : 2;
-  while (digits < 4 && value !== null && value !== limit && fixed(value, digits) === fixed(limit, digits)) digits++;
+  const usual = Math.abs(value) >= 10 ? 0 : Math.abs(value) >= 1 ? 1 : 2;
+  let digits = Math.max(decimals(limit), Math.min(usual, decimals(value)));
+  while (digits < 4 && value !== limit && fixed(value, digits) === fixed(limit, digits)) digits++;
   return digits;
 }

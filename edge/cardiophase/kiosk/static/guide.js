@@ -59,10 +59,9 @@ function setData(element, values) {
   for (const [key, value] of Object.entries(values)) if (element.dataset[key] !== value) element.dataset[key] = value;
 }
 
-// Whole seconds, so that the ring is painted once a second.
 function showProgress({ phase, recorded_s = 0, target_s = 1 }) {
   const total = Math.round(target_s);
-  const done = phase === "analysing" ? total : Math.min(total, Math.floor(recorded_s));
+  const done = phase === "analysing" ? total : Math.min(total, recorded_s);
   const ring = byId("ring");
   if (ring.ariaValueNow === String(done) && ring.ariaValueMax === String(total)) return;
   ring.ariaValueMax = total;

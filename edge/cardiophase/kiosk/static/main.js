@@ -29,6 +29,10 @@ function showWarnings(warnings) {
 
 function showPeople(people) {
   byId("demo").hidden = byId("simulated").hidden = people.length === 0;
+  const demo = people.some(([key]) => key === "replay") ? text.demos.replay : text.demos.people;
+  setText(byId("simulated"), demo.badge);
+  setText(byId("demo-title"), demo.title);
+  setText(byId("demo-hint"), demo.hint);
   const buttons = people.map(([key, title]) =>
     Object.assign(html("button", "", title), { value: key, onclick: () => ask(`play/${encodeURIComponent(key)}`) }),
   );

@@ -31,7 +31,7 @@ function fill(result) {
   byId("thermometer").replaceChildren(thermometer(result, text.lights, text.thermometer(name)));
   byId("light").replaceChildren(lightSign(result.light), name);
   byId("headline").textContent = headline;
-  byId("first-reason").textContent = first?.text ?? text.noReason;
+  byId("first-reason").textContent = first?.text ?? "";
   byId("advice").textContent = result.advice.text;
   fillList("more-reasons", more);
   fillList("notes", result.notes);

@@ -2,10 +2,19 @@
 
 export const text = {
   done: "Done",
-  simulated: "Simulated signal",
   seeWarning: "Warning",
-  demoTitle: "Try a simulated person",
-  demoHint: "This is a demo. The signal is simulated and is nobody’s heart.",
+  demos: {
+    people: {
+      badge: "Simulated signal",
+      title: "Try a simulated person",
+      hint: "This is a demo. The signal is simulated and is nobody’s heart.",
+    },
+    replay: {
+      badge: "Replayed file",
+      title: "Play it again",
+      hint: "This is a demo. The sensor is simulated, and the signal comes from a file.",
+    },
+  },
   caveat:
     "A screening aid, not a diagnosis, and not a certified medical device. " +
     "This test cannot rule out a heart attack, whatever the light.",
@@ -22,11 +31,11 @@ export const text = {
     offline: ["No connection to the recorder", "Check that it is switched on. This page reconnects by itself."],
     no_sensor: ["Plug in the sensor", "You can start as soon as it is found."],
     waiting: ["Rest one finger of each hand on the electrodes", "Sit down and rest your arms. The test starts by itself."],
-    demo: ["Rest one finger of each hand on the electrodes", "In this demo, choose a simulated person below."],
+    demo: ["Rest one finger of each hand on the electrodes", "In this demo, start a test with a button below."],
     contact: ["Keep your fingers there", "Looking for your heartbeat."],
     recording: ["Hold still", "Breathe normally and do not talk."],
     longer: ["A little longer, please", "Part of the signal was unclear. Keep still."],
-    poor: ["Relax your hands", "Touch lightly and rest your arms. Damp fingertips help."],
+    poor: ["Relax your hands", "Touch lightly and rest your arms on a table."],
     slipped: ["Put your fingers back", "The test goes on if you touch both electrodes now."],
     analysing: ["You can let go", "Working out the result."],
     result: ["Lift your fingers", "The next test can start once the electrodes are free."],
@@ -39,9 +48,8 @@ export const text = {
     retry: { name: "No result", headline: "Please try again" },
   },
   thermometer: (light) => `Thermometer with a green, a yellow and a red zone. ${light}.`,
-  noReason: "Nothing stood out in this short recording.",
   whatToDo: "What to do",
-  alsoFound: "Also found",
+  also: "Also",
   notes: "Notes",
   rhythms: { sinus: "Sinus", af: "Like AF", other: "Other", noisy: "Unreadable" },
 
@@ -77,7 +85,7 @@ export const text = {
   },
   loop: {
     title: "The T loop, enlarged",
-    caption: "β_T is the peak speed of limb 1 over that of limb 2.",
+    caption: "β_T is the peak speed of limb 1 over that of limb 2, both smoothed first.",
     limbs: ["1", "2"],
   },
   axes: {
@@ -114,5 +122,6 @@ export const text = {
     columns: ["Check", "Value", "Limit", "Outcome"],
     relations: { ">=": "≥", "<=": "≤", ">": ">", "<": "<" },
     notMet: "Not reached",
+    notApplied: "Not applied",
   },
 };

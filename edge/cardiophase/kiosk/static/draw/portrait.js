@@ -1,7 +1,7 @@
 // The phase portrait: level across, speed up, both scaled to the same length.
 
 import { padded, plot } from "./plot.js";
-import { extent, label, line, path, svg } from "./svg.js";
+import { extent, label, path, svg } from "./svg.js";
 
 export function phasePortrait(beat, labels, width) {
   return phasePlane(beat, beat.calibrated, labels, width, (trajectory) => [
@@ -39,7 +39,15 @@ function phasePlane({ level, slope_per_s }, numbered, labels, width, draw) {
   const across = { range: padded(extent(level), 0.12), title: labels.axes.level, numbered };
   const up = { range: padded(extent(slope_per_s), 0.12), title: labels.axes.slope, numbered };
   return plot({ title: labels.title, width, height: Math.min(300, width + 30), across, up }, (x, y) => {
-    const trajectory = (className, cycle) => path(className, line(cycle.slope_per_s, (i) => x(cycle.level[i]), y));
+    const trajectory = (className, cycle) =>
+      path(className, curve(cycle.level.map((value, i) => [x(value), y(cycle.slope_per_s[i])])));
     return draw(trajectory, x, y);
   });
+}
+
+/** A Catmull-Rom curve through the points: the QRS has so few that straight lines would make its loop a polygon. */
+function curve(points) {
+  const at = (i) => points[Math.max(0, Math.min(points.length - 1, i))];
+  const handle = (i, sign) => at(i).map((v, axis) => (v + (sign * (at(i + 1)[axis] - at(i - 1)[axis])) / 6).toFixed(1));
+  return points.map((_, i) => (i ? `C${handle(i - 1, 1)} ${handle(i, -1)} ` : "M") + handle(i, 0)).join("");
 }
