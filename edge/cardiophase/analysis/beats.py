@@ -1,0 +1,48 @@
+"""Finds the beats."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cardiophase.analysis.arrays import Floats, Indices, between_samples, peaks, vertex, windows
+from cardiophase.analysis.cleaning import Cleaned, clean
+from cardiophase.analysis.events import STRIDE, Events, find_events
+from cardiophase.recording import Recording
+
+_LIKELY = 0.4
+_REFRACTORY_STEPS = 10  # 160 ms
+_SNAP_SAMPLES = 5  # 40 ms
+_OPPOSITE_WINS = 1.6  # so that a complex with like R and S is not timed now by one, now by the other
+
+
+@dataclass(frozen=True, eq=False)
+class Beats:
+    """For each beat: its time, how sure it is, how likely it is ventricular, and the noise round it."""
+
+    times_s: Floats
+    confidence: Floats
+    ventricular: Floats
+    noise: Floats
+
+
+def detect_beats(samples_mv: ArrayLike, rate_hz: float) -> Indices:
+    """The sample index of each R peak: the largest deflection of its QRS, which may point down."""
+    recording = Recording(np.asarray(samples_mv), rate_hz)
+    cleaned = clean(recording)
+    if cleaned is None:
+        return np.empty(0, np.intp)
+    times_s = find_beats(cleaned, find_events(cleaned.samples, rate_hz)).times_s
+    return np.round(times_s * rate_hz).astype(np.intp).clip(0, len(recording.samples_mv) - 1)
+
+
+def find_beats(cleaned: Cleaned, events: Events) -> Beats:
+    likelihood = np.where(cleaned.gaps(len(events.qrs), events.step_rate_hz), 0, events.qrs)
+    steps = peaks(likelihood, _LIKELY, _REFRACTORY_STEPS)
+    centres = np.round(STRIDE * between_samples(likelihood, steps)).astype(np.intp)
+    around = windows(events.band, centres, _SNAP_SAMPLES, _SNAP_SAMPLES)
+    up, down = around.max(axis=1), -around.min(axis=1)
+    upward = down < _OPPOSITE_WINS * up if 2 * np.count_nonzero(up > down) >= len(up) else up > _OPPOSITE_WINS * down
+    around *= np.where(upward, 1, -1)[:, None]
+    times_s = (centres - _SNAP_SAMPLES + vertex(around, around.argmax(axis=1))) / events.rate_hz
+    return Beats(times_s.clip(0), likelihood[steps], events.ventricular[steps], events.noise[steps])

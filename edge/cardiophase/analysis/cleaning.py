@@ -1,0 +1,66 @@
+"""The steps that come before any beat is known."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cardiophase.analysis.arrays import Flags, Floats, covered, runs
+from cardiophase.analysis.filters import high_pass, resampled
+from cardiophase.analysis.mains import remove_mains
+from cardiophase.analysis.missing import bridged, find_missing
+from cardiophase.recording import Recording
+
+RATE_HZ = 250.0  # of the trace that is measured
+SHORTEST_GAP_S = 0.03  # a shorter gap hides no beat, so it is only bridged
+
+
+@dataclass(frozen=True, eq=False)
+class Cleaned:
+    """Samples that are finite, centred and free of hum.
+
+    They are the recording's times `sign`, chosen so that a recording and its negative become the same thing.
+    Which way round the hands were can then change nothing but `hands_swapped`.
+    """
+
+    samples: Floats
+    rate_hz: float
+    sign: int
+    gaps_s: Floats  # a start and an end in each row
+    hum_share: float  # of the power above the drift
+
+    def gaps(self, count: int, rate_hz: float) -> Flags:
+        """The gaps as flags, at another rate."""
+        return covered(np.round(self.gaps_s * rate_hz).astype(np.intp), count)
+
+
+def clean(recording: Recording) -> Cleaned | None:
+    """None if less than a second of the recording holds any signal."""
+    rate_hz = recording.rate_hz
+    missing = find_missing(recording.samples_mv, rate_hz)
+    if np.count_nonzero(~missing) < rate_hz:
+        return None
+    raw = bridged(recording.samples_mv, missing)
+    raw = raw - raw.mean()
+    quiet = bridged(remove_mains(raw, missing, rate_hz), missing)
+    steps = np.diff(quiet)
+    steps_power, hum_power = float(np.square(steps).sum()), float(np.square(np.diff(raw - quiet)).sum())
+    # A QRS falls faster than it rises, so this usually leaves the trace upright.
+    sign = -1 if (steps * steps * steps).sum() > 0 else 1
+    gaps_s = runs(missing) / rate_hz
+    gaps_s = gaps_s[gaps_s[:, 1] - gaps_s[:, 0] >= SHORTEST_GAP_S]
+    return Cleaned(sign * quiet, rate_hz, sign, gaps_s, hum_power / (hum_power + steps_power) if hum_power else 0.0)
+
+
+def working_trace(cleaned: Cleaned, rr_s: float, highpass_hz: float | None) -> tuple[Floats, float]:
+    """The trace at about `RATE_HZ` with the sensor's first-order high-pass undone, and its exact rate.
+
+    Slow drift is cut well below the heart rate, where it takes nothing from the shape of the beat.
+    """
+
+    def response(frequency_hz: Floats) -> NDArray[Any]:
+        gain = high_pass(frequency_hz, min(0.35 / rr_s, 0.5), 6)
+        return gain * (1 - 1j * highpass_hz / np.maximum(frequency_hz, 1e-9)) if highpass_hz else gain
+
+    return resampled(cleaned.samples, cleaned.rate_hz, RATE_HZ, response)

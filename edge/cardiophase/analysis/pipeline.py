@@ -1,0 +1,137 @@
+"""From samples to a result."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, fields, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cardiophase.analysis.arrays import runs
+from cardiophase.analysis.cleaning import clean
+from cardiophase.analysis.conduction import measure_conduction
+from cardiophase.analysis.curves import gather_curves
+from cardiophase.analysis.light import judge
+from cardiophase.analysis.result import Analysis, Landmarks, Rhythm, Wave, Waves
+from cardiophase.analysis.rules import limits_with
+from cardiophase.analysis.shape import Shape, measure_shape
+from cardiophase.analysis.signs import corrected_qt_ms, read_signs
+from cardiophase.analysis.survey import Survey, survey
+from cardiophase.analysis.timing import Timing, measure_timing
+from cardiophase.analysis.variability import variability
+from cardiophase.analysis.wording import message
+from cardiophase.recording import Recording
+
+ENOUGH_S = 7.5  # eight seconds must do, even if a beat is cut at each end
+
+
+def analyze(
+    samples_mv: ArrayLike,
+    rate_hz: float,
+    *,
+    calibrated: bool = True,
+    highpass_hz: float | None = None,
+    limits: Mapping[str, float] | None = None,
+) -> Analysis:
+    """Screens one lead-I recording. A poor signal gives a `retry` result, never an exception.
+
+    `samples_mv` are raw, and NaN where missing; unless `calibrated`, their scale is arbitrary. `highpass_hz` is the
+    corner of the sensor's analog high-pass, which is then undone. `limits` changes rules' limits, by their codes.
+    """
+    recording = Recording(np.asarray(samples_mv), rate_hz, calibrated, highpass_hz)
+    limits = limits_with(limits)
+    cleaned = clean(recording)
+    if cleaned is None:
+        return _retry("no_signal" if recording.duration_s >= ENOUGH_S else "too_short")
+    seen = survey(cleaned, highpass_hz)
+    timing = measure_timing(seen)
+    if seen.cycles is None or timing.heart_rate_bpm is None or timing.readable_s < ENOUGH_S:
+        return replace(_retry(_why_unreadable(seen)), **_trace_figures(seen, timing), curves=gather_curves(seen, None))
+    conduction = measure_conduction(seen, timing)
+    shape = measure_shape(seen.cycles, fibrillating=conduction.p_share < 0.3 and timing.irregularity > 0.08)
+    signs = read_signs(timing, conduction, shape, calibrated=calibrated, wide_ms=limits["wide_qrs"])
+    verdict = judge(
+        signs, limits, float(1 / (1 + np.exp(np.clip(12 * shape.t.height / shape.qrs_height - 2, -30, 30))))
+    )
+    codes = {reason.code for reason in verdict.reasons}
+    rhythm: Rhythm = "af" if "atrial_fibrillation" in codes else "other" if codes else "sinus"
+    swapped = shape.sign != cleaned.sign
+    notes = {"hands_swapped": swapped, f"{shape.t.fault}_t": shape.t.fault, "uncalibrated": not calibrated}
+    return Analysis(
+        light=verdict.light,
+        reasons=verdict.reasons,
+        advice=verdict.advice,
+        risk=round(verdict.risk, 5),
+        rhythm=rhythm,
+        hands_swapped=swapped,
+        qtc_ms=_rounded(corrected_qt_ms(shape, timing), 1),
+        notes=tuple(message(code) for code, applies in notes.items() if applies),
+        checks=verdict.checks,
+        curves=gather_curves(seen, shape),
+        **_trace_figures(seen, timing),
+        **_rate_figures(timing),
+        **_beat_figures(shape, calibrated),
+    )
+
+
+def _retry(code: str) -> Analysis:
+    return Analysis("retry", (message(code), message("unread_is_not_clear")), message("retry"))
+
+
+def _why_unreadable(seen: Survey) -> str:
+    signal_s = len(seen.trace) / seen.rate_hz - np.diff(seen.cleaned.gaps_s).sum()
+    if signal_s < ENOUGH_S + 0.5:
+        return "too_short"
+    if seen.cleaned.hum_share > 0.8:
+        return "mains_hum"
+    return "too_noisy" if len(seen.times_s) >= 3 else "no_heartbeat"
+
+
+def _trace_figures(seen: Survey, timing: Timing) -> dict[str, Any]:
+    return {
+        "beats_s": tuple(seen.times_s.round(4).tolist()),
+        "readable_s": round(timing.readable_s, 1),
+        "artefacts_s": tuple(map(tuple, (runs(seen.artefact) / seen.events.step_rate_hz).round(2).tolist())),
+    }
+
+
+def _rate_figures(timing: Timing) -> dict[str, Any]:
+    spread = variability(1000 * timing.rr_s, timing.normal)
+    return {
+        "heart_rate_bpm": _rounded(timing.heart_rate_bpm, 2),
+        "sdnn_ms": _rounded(spread.sdnn_ms, 1),
+        "rmssd_ms": _rounded(spread.rmssd_ms, 1),
+        "stress_index": _rounded(spread.stress_index, 1),
+        "variability_rough": spread.rough,
+    }
+
+
+def _beat_figures(shape: Shape, calibrated: bool) -> dict[str, Any]:
+    def millivolts(level: float | None) -> float | None:
+        return _rounded(level, 4) if calibrated else None
+
+    def shown(wave: Wave | None) -> Wave | None:
+        if wave is None:
+            return None
+        times_ms = (round(float(ms), 1) for ms in (wave.centre_ms, wave.sigma1_ms, wave.sigma2_ms))
+        return Wave(millivolts(wave.amplitude_mv), *times_ms)
+
+    t = shape.t
+    return {
+        "beta_t": _rounded(t.beta_t, 3),
+        "beta_t_interval": t.interval and tuple(round(bound, 3) for bound in t.interval),
+        "beta_t_gauss": None if t.fault else _rounded(shape.fit.beta_t, 3),
+        "st_mv": millivolts(shape.st),
+        "t_mv": millivolts(t.height),
+        "pr_ms": _rounded(shape.pr_ms, 1),
+        "qrs_ms": _rounded(shape.qrs_ms, 1),
+        "qt_ms": _rounded(shape.qt_ms, 1),
+        "landmarks_ms": Landmarks(**{name: _rounded(ms, 1) for name, ms in asdict(shape.landmarks).items()}),
+        "waves": Waves(**{wave.name: shown(getattr(shape.fit.waves, wave.name)) for wave in fields(Waves)}),
+        "fit_r": _rounded(shape.fit.fit_r, 4),
+        "qrs_shape": shape.qrs_shape,
+    }
+
+
+def _rounded(value: float | None, digits: int) -> float | None:
+    return None if value is None else round(float(value), digits)

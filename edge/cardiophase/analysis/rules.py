@@ -1,0 +1,73 @@
+"""The rules that no model can overrule, in one table. `docs/light.md` explains each."""
+
+import math
+import operator
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+from cardiophase.analysis.result import Check, Light
+from cardiophase.errors import InputError
+
+Urgency = Literal["repeat", "doctor", "urgent"]
+
+
+@dataclass(frozen=True)
+class Rule:
+    """Raises the light to at least `light` when the sign stands in that relation to the limit."""
+
+    code: str
+    light: Light
+    urgency: Urgency
+    sign: str
+    relation: Literal[">=", "<=", ">", "<"]
+    limit: float
+    unit: str
+    label: str
+
+
+# Gravest first. Of the rules on one sign, only the first that is met gives a reason.
+# fmt: off
+RULES = (
+    Rule("ventricular_tachycardia", "red", "urgent", "ventricular_run", ">=", 3, "beats", "Ventricular beats in a row, over 100/min"),
+    Rule("wide_and_fast", "red", "urgent", "wide_rate_bpm", ">=", 120, "/min", "Rate, with a wide QRS"),
+    Rule("complete_block", "red", "urgent", "dissociated", ">=", 6, "P waves", "P waves dissociated from the beats"),
+    Rule("high_grade_block", "red", "urgent", "blocked", ">=", 1, "P waves", "P waves blocked at a constant PR"),
+    Rule("pause", "red", "urgent", "pause_s", ">=", 3, "s", "Longest pause"),
+    Rule("very_fast", "red", "urgent", "rate_bpm", ">=", 150, "/min", "Heart rate"),
+    Rule("very_slow", "red", "urgent", "rate_bpm", "<=", 40, "/min", "Heart rate"),
+    Rule("marked_st_shift", "red", "urgent", "st_mv", ">=", 0.18, "mV", "ST shift, up or down"),
+    Rule("marked_st_ratio", "red", "urgent", "st_percent", ">=", 16, "% of QRS", "ST shift, gain unknown"),
+    Rule("atrial_fibrillation", "red", "urgent", "irregularity_percent", ">=", 10, "%", "Irregularity, with no P waves"),
+    Rule("very_long_qt", "red", "urgent", "qtc_ms", ">=", 500, "ms", "QTc, where reliably measured"),
+    Rule("dropped_beats", "yellow", "doctor", "dropped", ">=", 1, "beats", "Dropped beats"),
+    Rule("wide_qrs", "yellow", "doctor", "qrs_ms", ">=", 120, "ms", "QRS duration"),
+    Rule("st_shift", "yellow", "doctor", "st_mv", ">=", 0.1, "mV", "ST shift, up or down"),
+    Rule("st_ratio", "yellow", "doctor", "st_percent", ">=", 11, "% of QRS", "ST shift, gain unknown"),
+    Rule("inverted_t", "yellow", "doctor", "t_percent", "<=", -5, "% of QRS", "T amplitude"),
+    Rule("long_pr", "yellow", "doctor", "pr_ms", ">=", 220, "ms", "PR interval"),
+    Rule("frequent_ectopics", "yellow", "doctor", "ectopic_percent", ">=", 9, "% of beats", "Ectopic beats, if two or more"),
+    Rule("fast", "yellow", "repeat", "rate_bpm", ">", 100, "/min", "Heart rate"),
+    Rule("slow", "yellow", "repeat", "rate_bpm", "<", 50, "/min", "Heart rate"),
+)
+# fmt: on
+
+_RELATIONS = {">=": operator.ge, "<=": operator.le, ">": operator.gt, "<": operator.lt}
+
+
+def limits_with(changes: Mapping[str, float] | None) -> dict[str, float]:
+    """Every rule's limit by its code, with a clinic's changes."""
+    limits = {rule.code: rule.limit for rule in RULES}
+    for code, limit in (changes or {}).items():
+        if code not in limits:
+            raise InputError(f"there is no rule {code!r}; the rules are {', '.join(limits)}")
+        if isinstance(limit, bool) or not isinstance(limit, int | float) or not math.isfinite(limit):
+            raise InputError(f"the limit of {code!r} must be a number, not {limit!r}")
+        limits[code] = limit
+    return limits
+
+
+def check(rule: Rule, value: float | None, limit: float) -> Check:
+    """A value that could not be measured meets no rule."""
+    met = value is not None and _RELATIONS[rule.relation](value, limit)
+    return Check(rule.code, rule.label, rule.light, value, rule.relation, float(limit), rule.unit, bool(met))

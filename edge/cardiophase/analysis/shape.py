@@ -1,0 +1,64 @@
+"""Measures the averaged beat: which way up it is, its boundaries, its T wave and its Gaussians."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cardiophase.analysis import portrait
+from cardiophase.analysis.beat_model import BeatFit, fit_beat
+from cardiophase.analysis.cycles import TIME_MS, Cycles, index_of
+from cardiophase.analysis.landmarks import find_landmarks
+from cardiophase.analysis.polarity import is_upside_down
+from cardiophase.analysis.result import Landmarks
+from cardiophase.analysis.structure import qrs_shape
+from cardiophase.analysis.t_wave import ST_AFTER_QRS_MS, TWave, level_at, measure_t, pq_level
+
+
+@dataclass(frozen=True, eq=False)
+class Shape:
+    """`beat` is upright, with its PQ level at zero; `sign` times the cycles' own sign made it so."""
+
+    beat: portrait.Average
+    sign: int
+    landmarks: Landmarks
+    pr_ms: float | None
+    qrs_ms: float
+    qt_ms: float | None
+    qt_doubt_ms: float
+    qrs_height: float
+    st: float
+    t: TWave
+    fit: BeatFit
+    qrs_shape: str | None
+
+
+def measure_shape(cycles: Cycles, *, fibrillating: bool = False) -> Shape:
+    """In fibrillation a bump before the QRS is chance, and is not taken for a P wave."""
+    plain = portrait.average(cycles)
+    marks, doubts_ms = find_landmarks(plain.level, plain.valid)
+    if fibrillating:
+        marks = {name: ms for name, ms in marks.items() if not name.startswith("p_")}
+    qrs_on, qrs_off, t_peak, t_off = (marks[name] for name in ("qrs_on", "qrs_off", "t_peak", "t_off"))
+    zero = pq_level(plain.level, qrs_on)
+    sign = -1 if is_upside_down(plain.rescaled(zero, 1), Landmarks(**marks)) else 1
+    plain = plain.rescaled(zero, sign)
+    beat = portrait.match_t_loops(plain, max(qrs_off + 50, t_peak - 170), t_off + 40)
+    qrs_height = float(np.ptp(beat.level[index_of(qrs_on) : index_of(qrs_off) + 1]))
+    t = measure_t(beat, qrs_off, t_peak, t_off, qrs_height)
+    landmarks = Landmarks(**marks | {"t_peak": t.peak_ms})
+    time_ms, level = TIME_MS[beat.valid], beat.level[beat.valid]
+    fitted_marks = Landmarks(**marks | {"t_peak": None, "t_off": None}) if t.fault == "flat" else landmarks
+    return Shape(
+        beat=beat,
+        sign=sign,
+        landmarks=landmarks,
+        pr_ms=qrs_on - marks["p_on"] if "p_on" in marks else None,
+        qrs_ms=qrs_off - qrs_on,
+        qt_ms=t_off - qrs_on if t.fault != "flat" or doubts_ms["t_off"] < 40 else None,
+        qt_doubt_ms=doubts_ms["t_off"],
+        qrs_height=qrs_height,
+        st=level_at(plain.level, qrs_off + ST_AFTER_QRS_MS),
+        t=t,
+        fit=fit_beat(time_ms, level, fitted_marks, beat.noise),
+        qrs_shape=qrs_shape(time_ms, level, landmarks, beat.noise),
+    )
