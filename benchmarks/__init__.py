@@ -1,0 +1,1 @@
+"""Scores for accuracy and speed. Run them with `python -m benchmarks`."""

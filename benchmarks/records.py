@@ -1,0 +1,71 @@
+"""Reads the public recordings and their reference labels."""
+
+import csv
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import wfdb
+from numpy.typing import NDArray
+
+from cardiophase.analysis.arrays import Floats, Indices
+
+BEAT_SYMBOLS = list("NLRBAaJSVrFejnE/fQ?")
+
+
+def root() -> Path:
+    return Path(os.environ.get("CARDIOPHASE_RECORDINGS", Path(__file__).parents[2] / "shared" / "ecg"))
+
+
+def paths(source: str) -> list[Path]:
+    return [header.with_suffix("") for header in sorted((root() / source).glob("*.hea"))]
+
+
+def labels(source: str, split: str) -> list[dict[str, str]]:
+    with (root() / source / "labels.csv").open() as table:
+        return [row for row in csv.DictReader(table) if row["split"] == split]
+
+
+def leads(path: Path) -> tuple[Floats, float]:
+    """A row of millivolts for each lead, and the rate."""
+    record = wfdb.rdrecord(str(path))
+    return record.p_signal.T, float(record.fs)
+
+
+def first_lead(path: Path) -> tuple[Floats, float]:
+    signals, rate_hz = leads(path)
+    return signals[0], rate_hz
+
+
+@dataclass(frozen=True, eq=False)
+class BeatMarks:
+    """MIT-BIH's beats, and its stretches of ventricular flutter, which have none."""
+
+    samples: Indices
+    symbols: NDArray[np.str_]
+    flutter: Indices
+
+
+def beat_marks(path: Path) -> BeatMarks:
+    notes = wfdb.rdann(str(path), "atr")
+    symbols = np.array(notes.symbol)
+    is_beat = np.isin(symbols, BEAT_SYMBOLS)
+    flutter = np.c_[notes.sample[symbols == "["], notes.sample[symbols == "]"]]
+    return BeatMarks(notes.sample[is_beat], symbols[is_beat], flutter)
+
+
+def wave_marks(path: Path, lead: str) -> list[tuple[str, float, float, float]]:
+    """LUDB's waves in order: the kind (p, N or t), then onset, peak and end in seconds, NaN where not marked."""
+    notes = wfdb.rdann(str(path), lead)
+    symbols, at_s = ["", *notes.symbol, ""], np.r_[0, notes.sample, 0] / 500
+    return [
+        (
+            kind,
+            at_s[k - 1] if symbols[k - 1] == "(" else np.nan,
+            at_s[k],
+            at_s[k + 1] if symbols[k + 1] == ")" else np.nan,
+        )
+        for k, kind in enumerate(symbols)
+        if kind in ("p", "N", "t")
+    ]

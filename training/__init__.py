@@ -1,0 +1,1 @@
+"""Rebuilds the shipped models from public data. Run it with `make models`."""

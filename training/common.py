@@ -1,0 +1,94 @@
+"""What the recipes share: a cache, the training loop, and export to TFLite."""
+
+import pickle
+import tempfile
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any, TypeVar
+
+import keras
+import numpy as np
+import tensorflow as tf
+
+from cardiophase.analysis.networks import Network
+
+T = TypeVar("T")
+Batch = dict[str, Any]
+
+BUILD = Path(__file__).parents[1] / "build" / "training"
+MODELS = Path(__file__).parents[1] / "edge" / "cardiophase" / "models"
+
+
+def cached(name: str, make: Callable[[], T]) -> T:
+    """Keeps a slow step's result under build/, which `make models` empties first."""
+    path = BUILD / f"{name}.pickle"
+    if not path.exists():
+        BUILD.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(pickle.dumps(make()))
+    result: T = pickle.loads(path.read_bytes())
+    return result
+
+
+def convolution(x: Any, channels: int, width: int, stride: int = 1, dilation: int = 1) -> Any:
+    x = keras.layers.Conv1D(channels, width, stride, "same", dilation_rate=dilation, use_bias=False)(x)
+    return keras.layers.ReLU()(keras.layers.BatchNormalization(momentum=0.95)(x))
+
+
+def u_net(x: Any, widths: tuple[int, ...], first_stride: int) -> Any:
+    """Halves the rate at each width after the first, then climbs back, adding what each level saw."""
+    skips = []
+    for level, channels in enumerate(widths):
+        x = convolution(x, channels, 5, 2) if level else convolution(x, channels, 9, first_stride)
+        x = convolution(x, channels, 5)
+        skips.append(x)
+    for skip in skips[-2::-1]:
+        channels = skip.shape[-1]
+        x = convolution(keras.layers.Conv1DTranspose(channels, 2, 2)(x) + skip, channels, 3)
+    return x
+
+
+def fit(
+    model: Any,
+    loss: Callable[[Batch, Batch], Any],
+    batches: Iterator[Batch],
+    steps: int,
+    peak_rate: float,
+    decay: float = 0.02,
+) -> None:
+    """AdamW on a cosine schedule. A batch holds the model's inputs by name, and whatever `loss` needs."""
+    warm = steps // 20
+    rate = keras.optimizers.schedules.CosineDecay(0.0, steps - warm, warmup_target=peak_rate, warmup_steps=warm)
+    optimizer = keras.optimizers.AdamW(rate, weight_decay=decay, global_clipnorm=2.0)
+
+    def step(batch: Batch) -> Any:
+        with tf.GradientTape() as tape:
+            value = loss(batch, model({name: batch[name] for name in model.input}, training=True))
+        optimizer.apply(tape.gradient(value, model.trainable_variables), model.trainable_variables)
+        return value
+
+    compiled, losses = tf.function(step, reduce_retracing=True), []
+    for done, batch in zip(range(1, steps + 1), batches, strict=False):
+        losses.append(float(compiled({name: np.asarray(values, np.float32) for name, values in batch.items()})))
+        if done % max(1, steps // 20) == 0:
+            print(f"  step {done} of {steps}: loss {np.mean(losses):.4f}", flush=True)
+            losses.clear()
+
+
+def export(model: Any, example: Batch, path: Path) -> None:
+    """Writes the model with 16-bit weights, and refuses if it then disagrees with the float one on `example`."""
+    signature = {name: tf.TensorSpec((1, *tensor.shape[1:]), name=name) for name, tensor in model.input.items()}
+    archive = keras.export.ExportArchive()
+    archive.track(model)
+    archive.add_endpoint("serving_default", lambda inputs: model(inputs, training=False), [signature])
+    with tempfile.TemporaryDirectory() as folder:
+        archive.write_out(folder, verbose=False)
+        converter = tf.lite.TFLiteConverter.from_saved_model(folder, signature_keys=["serving_default"])
+        converter.optimizations = [tf.lite.Optimize.DEFAULT]
+        converter.target_spec.supported_types = [tf.float16]
+        content = converter.convert()
+    inputs = {name: np.asarray(example[name][:1], np.float32) for name in model.input}
+    small = Network(content)(**{name: values[0] for name, values in inputs.items()})
+    for name, exact in model(inputs, training=False).items():
+        np.testing.assert_allclose(small[name], exact[0], atol=0.05, rtol=0.02)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(content)
