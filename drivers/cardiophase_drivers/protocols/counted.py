@@ -40,11 +40,10 @@ class CountedDecoder:
         self._size = layout.size
         self._counter_at = len(layout.header)
         self._reading_at = self._counter_at + 1 + 2 * channel
-        self._next = re.compile(layout.pattern)
-        # Wide samples can imitate a header, so after garbage a frame counts only if another header follows it.
-        witness = layout.header if layout.bits > 14 else b""
-        self._first = re.compile(layout.pattern + b"(?=%b)" % re.escape(witness))
-        self._undecided = layout.size + len(witness) - 1
+        self._frame = re.compile(layout.pattern)
+        self._header = layout.header
+        # Wide samples can imitate a header, so after garbage a frame counts only if the next one bears it out.
+        self._witness_size = len(layout.header) + 1 if layout.bits > 14 else 0
         self._buffer = b""
         self._offset = 0
         self._in_step = False
@@ -61,10 +60,10 @@ class CountedDecoder:
     def _frames(self, data: bytes) -> list[_Frame]:
         buffer, at, frames = self._buffer + data, 0, []
         while len(buffer) - at >= self._size:
-            match = (self._in_step and self._next.match(buffer, at)) or self._first.search(buffer, at)
+            match = (self._in_step and self._frame.match(buffer, at)) or self._search(buffer, at)
             self._in_step = bool(match)
             if not match:
-                at = max(at, len(buffer) - self._undecided)
+                at = max(at, len(buffer) - self._size - self._witness_size + 1)
                 break
             frame, at = match[0], match.end()
             reading = frame[self._reading_at] << 8 | frame[self._reading_at + 1]
@@ -72,6 +71,14 @@ class CountedDecoder:
         self._buffer = buffer[at:]
         self._offset += at
         return frames
+
+    def _search(self, buffer: bytes, at: int) -> re.Match[bytes] | None:
+        while (match := self._frame.search(buffer, at)) and self._witness_size:
+            following = (match[0][self._counter_at] + 1) % COUNTER_SPAN
+            if buffer.startswith(self._header + bytes([following]), match.end()):
+                break
+            at = match.start() + 1
+        return match
 
     def _follow(self, frame: _Frame, counts: list[float]) -> None:
         """A frame whose counter jumps waits for the next, which shows whether frames were lost or it is damaged."""

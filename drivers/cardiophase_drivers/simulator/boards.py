@@ -22,7 +22,8 @@ class Converter:
 
     def counts(self, samples_mv: NDArray[np.float64], bits: int) -> NDArray[np.float64]:
         middle = 1 << (bits - 1)
-        return np.clip(np.rint(samples_mv * 1000 / self.uv_per_count) + middle, 0, 2 * middle - 1)
+        counts: NDArray[np.float64] = np.rint(samples_mv * 1000 / self.uv_per_count) + middle
+        return np.clip(counts, 0, 2 * middle - 1)
 
 
 class Board(ABC):

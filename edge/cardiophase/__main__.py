@@ -1,0 +1,5 @@
+import sys
+
+from cardiophase.cli import main
+
+sys.exit(main())

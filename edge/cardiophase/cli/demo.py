@@ -1,0 +1,45 @@
+"""Run the recorder on a simulated USB sensor."""
+
+import argparse
+
+from cardiophase.cli import options
+from cardiophase.cli.output import print_caveat, print_result
+from cardiophase.errors import InputError
+from cardiophase.settings import Rule, chosen_data_dir, data_dir
+from cardiophase.store import Store
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    playing = parser.add_mutually_exclusive_group()
+    playing.add_argument("--person", metavar="NAME", help="who touches the electrodes first (with --once: normal)")
+    playing.add_argument("--replay", metavar="FILE", help="play a recording in place of the simulated people")
+    options.add_reading(parser)
+    speed = options.by_rule(Rule(float, (0.1, 1_000_000)))
+    parser.add_argument("--speed", metavar="N", type=speed, default=1.0, help="play N times faster than real time")
+    options.add_daemon(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    reading = {"lead": arguments.lead, "rate_hz": arguments.rate, "unit": arguments.unit}
+    if arguments.replay is None and any(reading.values()):
+        arguments.wrong_call("--lead, --rate and --unit need --replay")
+    settings = options.daemon_settings(arguments)
+
+    from cardiophase.cli.service import Service, check_store
+    from cardiophase.files import read
+    from cardiophase.recorder.demo import REPLAY, Demo, no_contact
+
+    replay = None if arguments.replay is None else read(arguments.replay, **reading)
+    # Simulated tests stay out of a person's own history, unless a folder was asked for.
+    store = Store(chosen_data_dir(arguments.data_dir) or data_dir(None) / "demo")
+    demo = Demo(store, settings.test, replay=replay, speed=arguments.speed, once=arguments.once)
+    if first := REPLAY if replay else arguments.person or ("normal" if arguments.once else None):
+        try:
+            demo.play(first)
+        except InputError as error:
+            arguments.wrong_call(str(error))
+    check_store(store)
+    if not Service(demo.daemon, settings.page, once=arguments.once, as_json=arguments.json, demo=demo).run():
+        print_result({"id": None, **no_contact().to_dict()}, as_json=arguments.json)
+        print_caveat(as_json=arguments.json)
+    return 0

@@ -1,0 +1,67 @@
+"""What the commands print. Results go to standard output, and everything else to standard error."""
+
+import json
+import os
+import sys
+import textwrap
+from typing import Any
+
+CAVEAT = "The light is a screening aid, not a diagnosis. Cardiophase is not a certified medical device."
+_HEADLINES = {
+    "green": "nothing unusual was found in this test",
+    "yellow": "something in this test needs a second look",
+    "red": "something in this test needs a doctor",
+    "retry": "too little could be read to give a light",
+}
+_COLOURS = {"green": "1;32", "yellow": "1;33", "red": "1;31", "retry": "1"}
+_FIGURES = (
+    ("heart_rate_bpm", "Heart rate {:.0f} a minute"),
+    ("beta_t", "β_T {:.2f}"),
+    ("pr_ms", "PR {:.0f} ms"),
+    ("qrs_ms", "QRS {:.0f} ms"),
+    ("qtc_ms", "QTc {:.0f} ms"),
+    ("st_mv", "ST {:+z.2f} mV"),
+)
+
+
+def printable(text: object) -> str:
+    """One line, with nothing in it that a terminal would obey."""
+    return "".join(each if each.isprintable() else " " if each.isspace() else "?" for each in str(text))
+
+
+def complain(problem: object) -> None:
+    tell(f"cardiophase: {problem}")
+
+
+def tell(text: str) -> None:
+    print(printable(text), file=sys.stderr, flush=True)
+
+
+def print_json(value: dict[str, Any]) -> None:
+    print(json.dumps(value, allow_nan=False), flush=True)
+
+
+def light_label(light: str, width: int = 0) -> str:
+    label = light.upper().ljust(width)
+    return f"\x1b[{_COLOURS[light]}m{label}\x1b[0m" if sys.stdout.isatty() and not os.environ.get("NO_COLOR") else label
+
+
+def print_result(result: dict[str, Any], *, as_json: bool) -> None:
+    """`result` may also name the `file` that it came from, and the `id` that it is stored under."""
+    if as_json:
+        print_json(result)
+        return
+    title = f"{printable(result['file'])}: " if "file" in result else ""
+    paragraphs = [f"- {reason['text']}" for reason in result["reasons"]]
+    paragraphs.append(", ".join(form.format(result[key]) for key, form in _FIGURES if result[key] is not None))
+    paragraphs += [f"Note: {note['text']}" for note in result["notes"]]
+    paragraphs.append(result["advice"]["text"])
+    if result.get("id"):
+        paragraphs.append(f"Stored as {result['id']}.")
+    body = (textwrap.fill(text, 100, initial_indent="  ", subsequent_indent="  ") for text in paragraphs if text)
+    print(f"{title}{light_label(result['light'])}, {_HEADLINES[result['light']]}", *body, "", sep="\n", flush=True)
+
+
+def print_caveat(*, as_json: bool) -> None:
+    if not as_json:
+        print(CAVEAT, flush=True)

@@ -1,0 +1,125 @@
+"""Simulated people and replayed files, on a simulated USB sensor."""
+
+import secrets
+import threading
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from cardiophase.analysis.arrays import Floats
+from cardiophase.analysis.result import Analysis, Message
+from cardiophase.errors import InputError
+from cardiophase.generator import PEOPLE, generate
+from cardiophase.recorder.daemon import Daemon
+from cardiophase.recorder.machine import longest_s
+from cardiophase.recording import Recording
+from cardiophase.screening import analyze_recording
+from cardiophase.settings import RecorderSettings
+from cardiophase.store import Store
+from cardiophase_drivers.sensor import Sensor
+from cardiophase_drivers.settings import SensorSettings
+from cardiophase_drivers.simulator import HANDS_OFF, ChordsBoard, Converter, Playback, SimulatedUsb
+
+REPLAY = "replay"
+_RATE_HZ = 500.0
+_UV_PER_COUNT = 0.25
+_HALF_RANGE = 32_000  # counts of the 16-bit board, clear of its rails
+_BETWEEN_PEOPLE_S = 1.5
+_SEARCH_S = 120.0  # how far into a file a heartbeat is waited for
+
+
+class Electrodes:
+    """A source that people can be put on, from another thread. With `once`, it ends when the first has finished."""
+
+    def __init__(self, *, once: bool) -> None:
+        self._once = once
+        self._playing = Playback([], _RATE_HZ)
+        self._lock = threading.Lock()
+
+    def touch(self, samples_mv: Floats, rate_hz: float) -> None:
+        hands_off = np.full(round(_BETWEEN_PEOPLE_S * rate_hz), HANDS_OFF)
+        with self._lock:
+            self._playing = Playback(np.concatenate([hands_off, samples_mv]), rate_hz)
+
+    def read(self, count: int, rate_hz: float) -> Floats:
+        with self._lock:
+            samples_mv = self._playing.read(count, rate_hz)
+        return samples_mv if self._once else np.pad(samples_mv, (0, count - len(samples_mv)), constant_values=HANDS_OFF)
+
+
+class Demo:
+    """The real daemon and driver, with the page's controls over who touches the electrodes."""
+
+    def __init__(
+        self, store: Store, settings: RecorderSettings, *, replay: Recording | None, speed: float, once: bool
+    ) -> None:
+        self._longest_s = longest_s(settings.duration_s)
+        self._once = once
+        self._electrodes = Electrodes(once=once)
+        self._replay: Floats | None = None
+        self._rate_hz, uv_per_count = _RATE_HZ, _UV_PER_COUNT
+        if replay:
+            self._replay, uv_per_count = _fit_to_converter(replay, _SEARCH_S + self._longest_s)
+            self._rate_hz = replay.rate_hz
+        told = SensorSettings(
+            "chords",
+            rate_hz=self._rate_hz,
+            uv_per_count=uv_per_count if not replay or replay.calibrated else None,
+            highpass_hz=replay.highpass_hz if replay else None,
+        )
+        board = ChordsBoard(self._electrodes, Converter(self._rate_hz, uv_per_count), name="GIGA-R1")
+        # The board runs on the host's own clock, so there is no rate to check.
+        sensor = Sensor(told, backend=SimulatedUsb(board, speed=speed), clock=None, reconnect=not once)
+        self.daemon = Daemon(sensor, store, settings, source="replay" if replay else "demo")
+
+    @property
+    def people(self) -> Mapping[str, str]:
+        if self._replay is not None:
+            return {REPLAY: "The replayed file"}
+        return {key: person.title for key, person in PEOPLE.items()}
+
+    def play(self, person: str) -> None:
+        if person not in self.people:
+            raise InputError(f"unknown person {person!r}; choose from {', '.join(self.people)}")
+        self._electrodes.touch(self._samples_mv(person), self._rate_hz)
+        self.daemon.expect(person)
+
+    def dismiss(self) -> None:
+        self.daemon.dismiss()
+
+    def let_go(self) -> None:
+        """Has the person take their hands away, unless the next was chosen during the analysis."""
+        if not self.daemon.expecting:
+            self._electrodes.touch(np.empty(0), self._rate_hz)
+            self.daemon.expect(None)
+
+    def _samples_mv(self, key: str) -> Floats:
+        if self._replay is not None:
+            return self._replay
+        person = PEOPLE[key]
+        seed = 0 if self._once else secrets.randbits(32)
+        return generate(
+            person.heart, person.noise, duration_s=self._longest_s + 5, rate_hz=_RATE_HZ, seed=seed
+        ).samples_mv
+
+
+def _fit_to_converter(recording: Recording, most_s: float) -> tuple[Floats, float]:
+    """The opening of a recording, less any large offset, and the finest gain that does not clip it."""
+    present = np.isfinite(recording.samples_mv)
+    if not present.any():
+        return np.empty(0), _UV_PER_COUNT
+    samples_mv = recording.samples_mv[np.argmax(present) :][: round(most_s * recording.rate_hz)]
+    samples_mv = np.where(np.isfinite(samples_mv), samples_mv, np.nan)
+    offset_mv = np.nanquantile(samples_mv, 0.5, method="lower")
+    if abs(offset_mv) > np.nanmax(samples_mv) - np.nanmin(samples_mv):
+        samples_mv -= offset_mv
+    reach_uv = 1000 * float(np.nanmax(np.abs(samples_mv)))
+    # A power of two, so that a file in whole microvolts arrives exactly.
+    return samples_mv, 2.0 ** np.ceil(np.log2(reach_uv / _HALF_RANGE)) if reach_uv else _UV_PER_COUNT
+
+
+def no_contact() -> Analysis:
+    """The result for a replayed file that never started a test."""
+    nothing = analyze_recording(Recording(np.full(round(10 * _RATE_HZ), np.nan), _RATE_HZ))
+    return replace(nothing, reasons=(Message("no_contact", "No heartbeat was found, so no test began."),))

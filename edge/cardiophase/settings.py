@@ -1,0 +1,143 @@
+"""The settings file and the data folder. `docs/usage.md` describes each key."""
+
+import codecs
+import os
+import tomllib
+from dataclasses import dataclass
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Any
+
+from cardiophase.errors import InputError
+from cardiophase_drivers.protocols import PROFILES
+from cardiophase_drivers.settings import SensorSettings
+from cardiophase_drivers.timebase import USABLE_HZ
+
+FILE_NAME = "settings.toml"
+_MAX_BYTES = 100_000
+
+
+@dataclass(frozen=True)
+class RecorderSettings:
+    duration_s: float = 30.0
+    show_result_s: float = 120.0
+
+
+@dataclass(frozen=True)
+class PageSettings:
+    enabled: bool = True
+    host: str = "127.0.0.1"
+    port: int = 8470
+
+
+@dataclass(frozen=True)
+class Settings:
+    sensor: SensorSettings
+    test: RecorderSettings
+    page: PageSettings
+
+
+@dataclass(frozen=True)
+class Rule:
+    """The values that a setting, or the flag for it, may have."""
+
+    kind: type
+    limits: tuple[float, float] | None = None
+    choices: tuple[str, ...] = ()
+
+    def allows(self, value: Any) -> bool:
+        if type(value) is not self.kind and (type(value), self.kind) != (int, float):
+            return False
+        if self.limits:
+            return bool(self.limits[0] <= value <= self.limits[1])
+        if self.choices:
+            return value in self.choices
+        return self.kind is not str or (value != "" and value.isprintable())
+
+    def __str__(self) -> str:
+        if self.choices:
+            return f"one of {', '.join(self.choices)}"
+        if self.limits:
+            return f"a {'whole ' * (self.kind is int)}number from {self.limits[0]:.10g} to {self.limits[1]:.10g}"
+        return "true or false" if self.kind is bool else "a name in quotes"
+
+
+RULES = {
+    "sensor": {
+        "name": Rule(str, choices=tuple(sorted(PROFILES))),
+        "port": Rule(str),
+        "baud": Rule(int, (2400, 4_000_000)),  # 1200 would put some boards into their bootloader
+        "rate_hz": Rule(float, USABLE_HZ),
+        "channel": Rule(int, (0, max(profile.channels for profile in PROFILES.values()) - 1)),
+        "invert": Rule(bool),
+        "uv_per_count": Rule(float, (0.000001, 1000)),
+        "highpass_hz": Rule(float, (0, 10)),
+    },
+    "test": {"duration_s": Rule(float, (10, 600)), "show_result_s": Rule(float, (1, 86_400))},
+    "page": {"enabled": Rule(bool), "host": Rule(str), "port": Rule(int, (0, 65535))},
+}
+
+
+def chosen_data_dir(flag: str | None) -> Path | None:
+    chosen = flag or os.environ.get("CARDIOPHASE_DATA")
+    return Path(chosen).expanduser() if chosen else None
+
+
+def data_dir(flag: str | None) -> Path:
+    shared = Path(os.environ.get("XDG_DATA_HOME") or "~/.local/share").expanduser()
+    return chosen_data_dir(flag) or shared / "cardiophase"
+
+
+def load(folder: Path, file: str | None = None) -> Settings:
+    """The settings in `file`, which must exist; else those in the data folder, if there are any."""
+    path = Path(file) if file else folder / FILE_NAME
+    try:
+        return _checked(_read(path) if file or os.path.exists(path) else {})  # noqa: PTH110 (never raises)
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from error
+    except ValueError as error:
+        raise InputError(f"{path}: {error}") from error
+
+
+def _read(path: Path) -> dict[str, Any]:
+    with path.open("rb") as file:
+        data = file.read(_MAX_BYTES + 1)
+    if len(data) > _MAX_BYTES:
+        raise InputError(f"a settings file may have at most {_MAX_BYTES:,} bytes")
+    wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    text = data.decode("utf-16" if wide else "utf-8-sig", errors="replace")  # a comment may be in any code page
+    lines = text.replace("\r\n", "\n").replace("\r", "\n").split("\n")
+    try:
+        return tomllib.loads("\n".join(lines) + "\n")
+    except tomllib.TOMLDecodeError as error:
+        number = str(error).partition("at line ")[2].partition(",")[0]
+        raise InputError(
+            f"{error}: {lines[int(number) - 1].strip()[:60]}" if number.isdigit() else str(error)
+        ) from error
+
+
+def _checked(tables: dict[str, Any]) -> Settings:
+    for section, table in tables.items():
+        if section not in RULES or not isinstance(table, dict):
+            raise _unknown(section)
+        for key, value in table.items():
+            rule = RULES[section].get(key)
+            if rule is None:
+                raise _unknown(f"{section}.{key}")
+            if not rule.allows(value):
+                raise InputError(f"{section}.{key} is {value!r}; it must be {rule}")
+    sensor = SensorSettings(**tables.get("sensor", {}))
+    if sensor.name and sensor.channel >= (channels := PROFILES[sensor.name].channels):
+        raise InputError(f"sensor.channel is {sensor.channel}; for {sensor.name} it can be at most {channels - 1}")
+    return Settings(sensor, RecorderSettings(**tables.get("test", {})), PageSettings(**tables.get("page", {})))
+
+
+def _unknown(name: str) -> InputError:
+    known = [f"{section}.{key}" for section, rules in RULES.items() for key in rules]
+    alike = [key for key in known if key.endswith(f".{name.rpartition('.')[2]}")] or get_close_matches(
+        name, known, 1, 0.5
+    )
+    if not alike:
+        return InputError(f"unknown setting {name}; the sections are {', '.join(f'[{each}]' for each in RULES)}")
+    section, _, key = alike[0].partition(".")
+    return InputError(f"unknown setting {name}; did you mean {key} under [{section}]?")

@@ -1,0 +1,88 @@
+"""Opens the database, and brings its schema up to date."""
+
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+from cardiophase.errors import CardiophaseError
+
+APPLICATION_ID = int.from_bytes(b"CPHS")
+
+# The schema's version is the number of these that have run. A released step never changes: append another.
+MIGRATIONS: tuple[tuple[str, ...], ...] = (
+    (
+        f"PRAGMA application_id = {APPLICATION_ID}",
+        """CREATE TABLE tests (
+            number INTEGER PRIMARY KEY AUTOINCREMENT,  -- the order of tests; the clock may be wrong
+            id TEXT NOT NULL UNIQUE,                   -- a random UUID
+            taken_at TEXT NOT NULL,                    -- ISO 8601, UTC
+            boot_id TEXT,                              -- with uptime_s, enough to mend taken_at once the clock is set
+            uptime_s REAL NOT NULL,
+            source TEXT NOT NULL,                      -- sensor, import, demo or replay
+            origin TEXT NOT NULL,                      -- the sensor, file or simulated person
+            share INTEGER NOT NULL,                    -- consent to send it to a clinic
+            synced_at TEXT,
+            rate_hz REAL NOT NULL,
+            calibrated INTEGER NOT NULL,
+            highpass_hz REAL,
+            sample_count INTEGER NOT NULL,
+            sha256 TEXT NOT NULL,                      -- of the samples as little-endian float64
+            software TEXT NOT NULL,                    -- the release that made the result
+            light TEXT NOT NULL,
+            result TEXT NOT NULL                       -- JSON
+        )""",
+        "CREATE INDEX tests_by_samples ON tests (sha256)",
+        """CREATE TABLE samples (
+            test INTEGER PRIMARY KEY REFERENCES tests (number) ON DELETE CASCADE,
+            encoding TEXT NOT NULL,
+            data BLOB NOT NULL
+        )""",
+    ),
+)
+
+
+class NewerStoreError(CardiophaseError):
+    """A later release wrote the database, so this one must leave it alone."""
+
+
+@contextmanager
+def transaction(path: Path, *, write: bool) -> Iterator[sqlite3.Connection]:
+    """One transaction on a connection of its own, so any thread may call. When it ends, it is on the disk."""
+    try:
+        if write:
+            path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+            path.touch(mode=0o600)
+        with closing(sqlite3.connect(path, timeout=10, isolation_level=None)) as connection:
+            connection.row_factory = sqlite3.Row
+            connection.execute("PRAGMA synchronous = EXTRA")  # also syncs the folder, against a power cut
+            connection.execute("PRAGMA foreign_keys = ON")
+            outdated = _version(connection, path) < len(MIGRATIONS)
+            connection.execute("BEGIN IMMEDIATE" if write or outdated else "BEGIN")
+            if outdated:
+                _migrate(connection, path)
+            yield connection
+            connection.execute("COMMIT")
+    except (OSError, sqlite3.Error) as error:
+        raise CardiophaseError(f"cannot use {path}: {getattr(error, 'strerror', None) or error}") from error
+
+
+def _version(connection: sqlite3.Connection, path: Path) -> int:
+    version, owner, tables = connection.execute(
+        "SELECT *, (SELECT count(*) FROM sqlite_master) FROM pragma_user_version, pragma_application_id"
+    ).fetchone()
+    if version > len(MIGRATIONS):
+        raise NewerStoreError(
+            f"{path} was written by a newer Cardiophase (schema version {version}; this one knows up to "
+            f"{len(MIGRATIONS)}): upgrade to open it"
+        )
+    if tables and owner != APPLICATION_ID:
+        raise CardiophaseError(f"{path} is not a Cardiophase database")
+    return int(version)
+
+
+def _migrate(connection: sqlite3.Connection, path: Path) -> None:
+    for step in MIGRATIONS[_version(connection, path) :]:  # read again: another process may have got there first
+        for statement in step:
+            connection.execute(statement)
+    connection.execute(f"PRAGMA user_version = {len(MIGRATIONS)}")
