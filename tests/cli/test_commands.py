@@ -80,7 +80,7 @@ def test_a_replay_with_nothing_to_read_ends_in_retry(tmp_path, samples_mv):
 @pytest.mark.parametrize("duration_s", [40, 26])
 def test_olimex_frames_on_a_pseudo_terminal_give_a_result_that_history_shows(data_dir, duration_s):
     """Upside down, with a real board's start-up, in one burst, and the line closed straight after."""
-    counts = np.rint(512 - 200 * heart(duration_s, 125))
+    counts = np.rint(480 - 200 * heart(duration_s, 125))
     master, slave = os.openpty()
     tty.setraw(slave)
     arguments = ("run", "--sensor", "olimex", "--port", os.ttyname(slave), "--rate", 125, "--once", "--json")

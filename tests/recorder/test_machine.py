@@ -105,6 +105,13 @@ def test_losing_the_sensor_keeps_every_sample_so_far():
     same(machine.recording().samples_mv, touch)
 
 
+def test_losing_the_sensor_too_soon_for_a_light_drops_the_test():
+    _, machine = play(heart(6))
+    assert machine.phase == "recording"
+    machine.lose_sensor()
+    assert (machine.phase, machine.recorded_s) == ("no_sensor", 0)
+
+
 @pytest.mark.parametrize("pause_s", [3, 6])
 @pytest.mark.parametrize("noise", [Noise(), RESTING])
 @pytest.mark.parametrize("rate_bpm", [30, 70])

@@ -23,6 +23,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace, finish: Callable[[str, Recording, Analysis], dict[str, Any]]) -> int:
     """Prints what `finish` makes of each file's analysis. Returns 1 if any file could not be read."""
+    from cardiophase.cli.models import load_models
     from cardiophase.files import read
     from cardiophase.screening import analyze_recording
 
@@ -33,6 +34,7 @@ def run(arguments: argparse.Namespace, finish: Callable[[str, Recording, Analysi
         except InputError as error:
             complain(error)
             continue
+        load_models()
         print_result({"file": file, **finish(file, recording, analyze_recording(recording))}, as_json=arguments.json)
         done += 1
     if done:

@@ -27,7 +27,7 @@ def run(arguments: argparse.Namespace) -> int:
 
     from cardiophase.cli.service import Service, check_store
     from cardiophase.files import read
-    from cardiophase.recorder.demo import REPLAY, Demo, no_contact
+    from cardiophase.recorder.demo import REPLAY, Demo, untested
 
     replay = None if arguments.replay is None else read(arguments.replay, **reading)
     # Simulated tests stay out of a person's own history, unless a folder was asked for.
@@ -39,7 +39,8 @@ def run(arguments: argparse.Namespace) -> int:
         except InputError as error:
             arguments.wrong_call(str(error))
     check_store(store)
-    if not Service(demo.daemon, settings.page, once=arguments.once, as_json=arguments.json, demo=demo).run():
-        print_result({"id": None, **no_contact().to_dict()}, as_json=arguments.json)
+    tested = Service(demo.daemon, settings.page, once=arguments.once, as_json=arguments.json, demo=demo).run()
+    if replay and not tested:
+        print_result({"id": None, **untested(replay).to_dict()}, as_json=arguments.json)
         print_caveat(as_json=arguments.json)
     return 0

@@ -5,6 +5,7 @@ import signal
 from collections.abc import Mapping
 from contextlib import AsyncExitStack, aclosing
 
+from cardiophase.cli.models import load_models
 from cardiophase.cli.output import complain, print_caveat, print_result, tell
 from cardiophase.errors import CardiophaseError, InputError
 from cardiophase.kiosk.server import serve
@@ -47,6 +48,7 @@ class Service:
 
     def run(self) -> bool:
         """False if the signal ended before there was a result."""
+        load_models()
         return asyncio.run(self._until_stopped())
 
     async def _until_stopped(self) -> bool:

@@ -89,7 +89,7 @@ class Daemon:
 
     def _take(self, event: Block | Absent) -> None:
         if isinstance(event, Absent):
-            self._warnings["no_sensor"] = f"Waiting for the sensor: {event.reason}"
+            self._warnings["no_sensor"] = f"No signal: {event.reason}"
             self._warnings["rate"] = None
             self._display = DisplayFilter()
             return

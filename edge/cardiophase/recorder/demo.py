@@ -119,7 +119,10 @@ def _fit_to_converter(recording: Recording, most_s: float) -> tuple[Floats, floa
     return samples_mv, 2.0 ** np.ceil(np.log2(reach_uv / _HALF_RANGE)) if reach_uv else _UV_PER_COUNT
 
 
-def no_contact() -> Analysis:
-    """The result for a replayed file that never started a test."""
-    nothing = analyze_recording(Recording(np.full(round(10 * _RATE_HZ), np.nan), _RATE_HZ))
-    return replace(nothing, reasons=(Message("no_contact", "No heartbeat was found, so no test began."),))
+def untested(replay: Recording) -> Analysis:
+    """The `retry` for a file that led to no test, with the analysis' own reason where it has one."""
+    analysis = analyze_recording(replace(replay, samples_mv=replay.samples_mv[: round(_SEARCH_S * replay.rate_hz)]))
+    if analysis.light == "retry":
+        return analysis
+    nothing = analyze_recording(replace(replay, samples_mv=np.full(round(10 * replay.rate_hz), np.nan)))
+    return replace(nothing, reasons=(Message("no_contact", "No steady contact was found, so no test began."),))

@@ -35,6 +35,7 @@ TICK_S = 0.25
 SLIP_S = 4.0  # at a rail or with a lead off, before the test ends
 SILENCE_S = 10.0  # with nothing like a beat, before the test ends; far longer than a pause that must be recorded
 EXTENSION_S = 10.0
+SHORTEST_S = 7.5
 _LIFTED_S = 1.0
 _LIFTED_QUIETLY_S = 3.0
 
@@ -94,8 +95,13 @@ class Machine:
         return True
 
     def lose_sensor(self) -> None:
-        """A test under way goes to "analysing" as far as it went. Call this again after its verdict."""
+        """A test under way goes to "analysing" as far as it went. Call this again after its verdict.
+
+        One too short for any light is dropped: the fault is the sensor's, and says nothing about the person.
+        """
         self._take(len(self._queued))
+        if self.recorded_s < SHORTEST_S:
+            self.cancel()
         self._on("lost")
 
     def cancel(self) -> None:
