@@ -1,0 +1,1 @@
+"""The clinic: receives records from devices, and shows them to clinicians."""

@@ -1,0 +1,33 @@
+"""Removes a person or a test for good. Only random ids remain, to turn away a message that is sent again."""
+
+from sqlalchemy import ColumnElement, Connection, delete, select
+
+from cardiophase.errors import InputError
+from cardiophase_clinic.database.columns import now
+from cardiophase_clinic.database.engine import upsert
+from cardiophase_clinic.database.reviews import find_test
+from cardiophase_clinic.database.tables import devices, erasures, people, tests
+
+
+def erase_person(connection: Connection, person_id: int) -> int:
+    """Returns the number of tests that went with them."""
+    if (person := connection.execute(select(people).where(people.c.id == person_id)).first()) is None:
+        raise InputError(f"there is no person {person_id}")
+    count = _erase(connection, person.device_id, tests.c.person_id == person_id, person.uid)
+    connection.execute(delete(people).where(people.c.id == person_id))
+    return count
+
+
+def erase_test(connection: Connection, test_id: int) -> None:
+    _erase(connection, find_test(connection, test_id).device_id, tests.c.id == test_id)
+
+
+def _erase(connection: Connection, device_id: int, which: ColumnElement[bool], *other_uids: str) -> int:
+    connection.execute(select(devices.c.id).where(devices.c.id == device_id).with_for_update())  # holds ingest off
+    uids = connection.scalars(delete(tests).where(which).returning(tests.c.uid)).all()
+    remember = upsert(connection, erasures).on_conflict_do_update(
+        index_elements=["device_id", "uid"], set_={"erased_at": now()}
+    )
+    for uid in (*uids, *other_uids):
+        connection.execute(remember, {"device_id": device_id, "uid": uid, "erased_at": now()})
+    return len(uids)

@@ -1,0 +1,81 @@
+"""Sites, devices and their certificates."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+from sqlalchemy import Connection, insert, select, update
+
+from cardiophase.errors import InputError
+from cardiophase_clinic.database.columns import now
+from cardiophase_clinic.database.engine import upsert
+from cardiophase_clinic.database.tables import certificates, devices, sites
+from cardiophase_clinic.database.text import checked
+from cardiophase_sync.delivery.messages import Status
+
+DEFAULT_SITE = "Main"
+MAX_NAME = 100
+
+
+@dataclass(frozen=True)
+class Sender:
+    device_id: int
+    site_id: int
+    revoked: bool = False
+
+
+def ensure_site(connection: Connection, name: str) -> int:
+    name = checked("site's name", name, MAX_NAME)
+    connection.execute(upsert(connection, sites).values(name=name).on_conflict_do_nothing())
+    return int(connection.execute(select(sites.c.id).where(sites.c.name == name)).scalar_one())
+
+
+def add_device(connection: Connection, name: str, site: str = DEFAULT_SITE) -> Sender:
+    name = checked("device's name", name, MAX_NAME)
+    if connection.scalar(select(devices.c.id).where(devices.c.name == name)):
+        raise InputError(f"there is already a device called {name}; --replace gives it new credentials")
+    site_id = ensure_site(connection, site)
+    added = insert(devices).values(name=name, site_id=site_id, added_at=now()).returning(devices.c.id)
+    return Sender(connection.execute(added).scalar_one(), site_id)
+
+
+def find_device(connection: Connection, name: str) -> int:
+    name = checked("device's name", name, MAX_NAME)
+    if (device_id := connection.scalar(select(devices.c.id).where(devices.c.name == name))) is None:
+        raise InputError(f"there is no device called {name}")
+    return int(device_id)
+
+
+def move_device(connection: Connection, device_id: int, site: str) -> None:
+    """Its earlier tests stay with the site where they were taken."""
+    connection.execute(update(devices).where(devices.c.id == device_id).values(site_id=ensure_site(connection, site)))
+
+
+def admit(connection: Connection, device_id: int, identity: str, serial: int) -> None:
+    """Makes this the device's only valid certificate."""
+    revoke(connection, device_id)
+    connection.execute(insert(certificates).values(identity=identity, device_id=device_id, serial=f"{serial:x}"))
+    connection.execute(update(devices).where(devices.c.id == device_id).values(revoked_at=None))
+
+
+def revoke(connection: Connection, device_id: int) -> None:
+    for table, owner in ((devices, devices.c.id), (certificates, certificates.c.device_id)):
+        connection.execute(
+            update(table).where(owner == device_id, table.c.revoked_at.is_(None)).values(revoked_at=now())
+        )
+
+
+def revoked_serials(connection: Connection) -> list[int]:
+    query = select(certificates.c.serial).where(certificates.c.revoked_at.is_not(None))
+    return [int(serial, 16) for serial in connection.scalars(query)]
+
+
+def senders(connection: Connection, identities: Collection[str]) -> dict[str, Sender]:
+    """The devices behind those identities that this clinic issued."""
+    query = select(certificates.c.identity, devices.c.id, devices.c.site_id, certificates.c.revoked_at).join(devices)
+    rows = connection.execute(query.where(certificates.c.identity.in_(identities)))
+    return {row.identity: Sender(row.id, row.site_id, row.revoked_at is not None) for row in rows}
+
+
+def note_contact(connection: Connection, device_id: int, status: Status) -> None:
+    reported = {"backlog": status.backlog, "set_aside": status.set_aside, "software": status.software}
+    connection.execute(update(devices).where(devices.c.id == device_id).values(last_contact_at=now(), **reported))

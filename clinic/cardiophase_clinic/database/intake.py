@@ -1,0 +1,119 @@
+"""Stores what devices send. Storing a thing twice changes nothing."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from typing import Any, Literal
+
+from sqlalchemy import Connection, insert, select
+
+from cardiophase_clinic.database.columns import now
+from cardiophase_clinic.database.engine import upsert
+from cardiophase_clinic.database.fleet import Sender
+from cardiophase_clinic.database.reviews import urgency
+from cardiophase_clinic.database.tables import alerts, devices, erasures, letters, originals, people, records, tests
+from cardiophase_sync.delivery.messages import Original, Submission
+
+Outcome = Literal["stored", "duplicate", "erased", "unasked"]
+_Key = tuple[int, str]  # a device, and its id for a test or a person
+
+
+def store_tests(
+    connection: Connection, batch: Sequence[tuple[Sender, Submission]], *, alert: bool = False
+) -> list[Outcome]:
+    """A few statements, however long the batch. With `alert`, each new red test is queued for the webhook."""
+    if not batch:
+        return []
+    erased = _erasures(connection, batch)
+    wanted: dict[_Key, tuple[Sender, Submission]] = {}
+    for sender, test in batch:
+        if not _is_erased(sender, test, erased):
+            wanted.setdefault((sender.device_id, test.id), (sender, test))
+    new = _insert(connection, wanted, alert) if wanted else set()
+    outcomes: list[Outcome] = []
+    for sender, test in batch:
+        key = (sender.device_id, test.id)
+        outcomes.append("stored" if key in new else "duplicate" if key in wanted else "erased")
+        new.discard(key)
+    return outcomes
+
+
+def store_original(connection: Connection, sender: Sender, original: Original) -> Outcome:
+    asked = select(tests.c.id).join(letters, letters.c.test_id == tests.c.id).where(letters.c.kind == "original")
+    test_id = connection.scalar(asked.where(tests.c.device_id == sender.device_id, tests.c.uid == original.id))
+    if test_id is None:
+        return "unasked"
+    answer = {"received_at": now(), "record": original.record or None, "refusal": original.refusal}
+    statement = upsert(connection, originals).values(test_id=test_id, **answer)
+    statement = statement.on_conflict_do_update(
+        index_elements=["test_id"], set_=answer, where=originals.c.record.is_(None)
+    )
+    return "stored" if connection.scalar(statement.returning(originals.c.test_id)) else "duplicate"
+
+
+def _erasures(connection: Connection, batch: Sequence[tuple[Sender, Submission]]) -> dict[_Key, datetime]:
+    device_ids = {sender.device_id for sender, _ in batch}
+    # Workers share this lock. An erasure takes it alone, so no test can slip in beside one.
+    locked = select(devices.c.id).where(devices.c.id.in_(device_ids)).order_by(devices.c.id)
+    connection.execute(locked.with_for_update(read=True, key_share=True)).all()
+    uids = {test.id for _, test in batch} | {test.person.id for _, test in batch if test.person}
+    rows = connection.execute(select(erasures).where(erasures.c.device_id.in_(device_ids), erasures.c.uid.in_(uids)))
+    return {(row.device_id, row.uid): row.erased_at for row in rows}
+
+
+def _is_erased(sender: Sender, test: Submission, erased: dict[_Key, datetime]) -> bool:
+    """An erasure also covers the tests that were still on their way, but not those taken after it."""
+    person_erased_at = erased.get((sender.device_id, test.person.id)) if test.person else None
+    return (sender.device_id, test.id) in erased or bool(person_erased_at and test.taken_at <= person_erased_at)
+
+
+def _insert(connection: Connection, wanted: dict[_Key, tuple[Sender, Submission]], alert: bool) -> set[_Key]:
+    person_ids = _people(connection, list(wanted.values()))
+    rows = [_row(*wanted[key], person_ids) for key in sorted(wanted)]  # in one order, or two workers could deadlock
+    statement = upsert(connection, tests).on_conflict_do_nothing().returning(tests.c.id, tests.c.device_id, tests.c.uid)
+    new = {(row.device_id, row.uid): row.id for row in connection.execute(statement, rows)}
+    stored = {test_id: wanted[key][1] for key, test_id in new.items()}
+    if stored:
+        bodies = [
+            {"test_id": test_id, "software": test.software, "result": test.result, "record": test.record}
+            for test_id, test in stored.items()
+        ]
+        connection.execute(insert(records), bodies)
+    if alert and (reds := [test_id for test_id, test in stored.items() if test.result["light"] == "red"]):
+        connection.execute(insert(alerts), [{"test_id": test_id, "attempts": 0, "due_at": now()} for test_id in reds])
+    return set(new)
+
+
+def _people(connection: Connection, batch: Sequence[tuple[Sender, Submission]]) -> dict[_Key, int]:
+    names = {(sender.device_id, test.person.id): test.person.name for sender, test in batch if test.person}
+    if not names:
+        return {}
+    rows = [
+        {"device_id": device_id, "uid": uid, "name": name, "name_key": name and name.casefold()}
+        for (device_id, uid), name in sorted(names.items())
+    ]
+    statement = upsert(connection, people)
+    statement = statement.on_conflict_do_update(
+        index_elements=["device_id", "uid"], set_={key: statement.excluded[key] for key in ("name", "name_key")}
+    )
+    found = connection.execute(statement.returning(people.c.id, people.c.device_id, people.c.uid), rows)
+    return {(row.device_id, row.uid): row.id for row in found}
+
+
+def _row(sender: Sender, test: Submission, person_ids: dict[_Key, int]) -> dict[str, Any]:
+    light, reasons = test.result["light"], test.result.get("reasons")
+    return {
+        "device_id": sender.device_id,
+        "uid": test.id,
+        "site_id": sender.site_id,
+        "person_id": person_ids[sender.device_id, test.person.id] if test.person else None,
+        "taken_at": test.taken_at,
+        "received_at": now(),
+        "device_light": light,
+        "light": light,
+        "urgency": urgency(light, symptomatic=bool(test.symptoms)),
+        "reason": reasons[0]["code"] if reasons else None,
+        **{key: test.result.get(key) for key in ("rhythm", "heart_rate_bpm", "beta_t")},
+        "symptoms": test.symptoms,
+        "after_load": test.after_load,
+        "source": test.source,
+    }

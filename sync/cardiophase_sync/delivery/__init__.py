@@ -1,0 +1,1 @@
+"""Both ends of the delivery protocol, which `docs/protocol.md` describes."""
