@@ -92,3 +92,20 @@ def export(model: Any, example: Batch, path: Path) -> None:
         np.testing.assert_allclose(small[name], exact[0], atol=0.05, rtol=0.02)
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_bytes(content)
+
+
+def committee(x: Any, members: int, widths: tuple[int, ...], outputs: int, dropout: float) -> Any:
+    """Several small networks side by side, each to be trained by itself; their mean is steadier than any of them."""
+    x = keras.layers.Dropout(dropout / 2)(keras.layers.RepeatVector(members)(x) if len(x.shape) == 2 else x)
+    for width in (*widths, outputs):
+        start = keras.initializers.RandomNormal(stddev=x.shape[-1] ** -0.5)
+        x = keras.layers.EinsumDense("bmi,mio->bmo", (members, width), bias_axes="mo", kernel_initializer=start)(x)
+        if width != outputs:
+            x = keras.layers.Dropout(dropout)(keras.layers.ReLU()(x))
+    return x
+
+
+def binary_loss(batch: Batch, outputs: Batch) -> Any:
+    """For a committee's `logits`, against `target`."""
+    logits = outputs["logits"][:, :, 0]
+    return keras.ops.mean(keras.ops.softplus(logits) - batch["target"][:, None] * logits)

@@ -115,7 +115,7 @@ def _ptbxl() -> list[Marked]:
     ]
 
 
-def _made(rng: Generator) -> Marked:
+def made_beat(rng: Generator) -> Marked:
     heart = random_heart(rng, "sinus", float(np.exp(rng.uniform(np.log(35), np.log(190)))))
     p_wave, beat = random_waves(heart, rng)
     has_p = rng.random() < 0.85
@@ -144,7 +144,7 @@ def _batches(
                 leads = people[rng.integers(len(people))]
                 marked = leads[0 if draw < 0.25 else rng.integers(len(leads))]
             else:
-                marked = unmarked[rng.integers(len(unmarked))] if draw < 0.8 else _made(rng)
+                marked = unmarked[rng.integers(len(unmarked))] if draw < 0.8 else made_beat(rng)
             examples.append(_example(marked, noises, rng))
         yield dict(zip(("beat", "marks", "has_p"), map(np.array, zip(*examples, strict=True)), strict=True))
 

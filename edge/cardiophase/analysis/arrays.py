@@ -49,7 +49,8 @@ def vertex(rows: Floats, at: Indices) -> Floats:
     left, top, right = (rows[row, np.clip(at + step, 0, rows.shape[1] - 1)] for step in (-1, 0, 1))
     bend = left - 2 * top + right
     shift: Floats = np.divide(left - right, 2 * bend, out=np.zeros(len(rows)), where=bend < 0)
-    return at + shift.clip(-0.5, 0.5)
+    exact: Floats = at + shift.clip(-0.5, 0.5)
+    return exact
 
 
 def peaks(values: Floats, floor: float, spacing: int) -> Indices:

@@ -28,7 +28,7 @@ class Cleaned:
     rate_hz: float
     sign: int
     gaps_s: Floats  # a start and an end in each row
-    hum_share: float  # of the power above the drift
+    hum: Floats  # what was taken out
 
     def gaps(self, count: int, rate_hz: float) -> Flags:
         """The gaps as flags, at another rate."""
@@ -45,12 +45,11 @@ def clean(recording: Recording) -> Cleaned | None:
     raw = raw - raw.mean()
     quiet = bridged(remove_mains(raw, missing, rate_hz), missing)
     steps = np.diff(quiet)
-    steps_power, hum_power = float(np.square(steps).sum()), float(np.square(np.diff(raw - quiet)).sum())
     # A QRS falls faster than it rises, so this usually leaves the trace upright.
     sign = -1 if (steps * steps * steps).sum() > 0 else 1
     gaps_s = runs(missing) / rate_hz
     gaps_s = gaps_s[gaps_s[:, 1] - gaps_s[:, 0] >= SHORTEST_GAP_S]
-    return Cleaned(sign * quiet, rate_hz, sign, gaps_s, hum_power / (hum_power + steps_power) if hum_power else 0.0)
+    return Cleaned(sign * quiet, rate_hz, sign, gaps_s, raw - quiet)
 
 
 def working_trace(cleaned: Cleaned, rr_s: float, highpass_hz: float | None) -> tuple[Floats, float]:

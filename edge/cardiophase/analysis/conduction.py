@@ -20,6 +20,7 @@ class Conduction:
     dropped: int  # intervals long enough to have lost a beat, whatever the cause
     blocked: int  # P waves that came on time and were not conducted, with no lengthening of PR to warn of it
     dissociated: int  # P waves that keep their own faster rhythm, apart from the beats
+    unanswered: int  # P waves in the silence after the last beat
 
 
 def measure_conduction(seen: Survey, timing: Timing) -> Conduction:
@@ -34,21 +35,24 @@ def measure_conduction(seen: Survey, timing: Timing) -> Conduction:
     quiet = np.maximum(seen.beats.noise[:-1], seen.beats.noise[1:]) < QUIET_NOISE
     shortest_s = np.minimum(timing.usual_s, np.quantile(timing.rr_s[timely], 0.3)) if timely.any() else timing.usual_s
     dropped = timely & quiet & (timing.rr_s > _DROPPED * shortest_s)
-    blocked = sum(
-        _blocked_in(k, times_s, p_waves_s, leads_s) for k in np.flatnonzero(timely & quiet & steady[1:]).tolist()
-    )
+    judged = np.flatnonzero(timely & quiet & steady[1:])
+    extra = np.array([_blocked_in(k, times_s, p_waves_s, leads_s) for k in judged.tolist()], np.intp)
+    # One bump in an interval of the usual length is a U wave or noise; a bump in nearly all of them is 2:1 block.
+    throughout = np.count_nonzero(extra) >= max(3, 0.6 * len(judged))
+    blocked = int(extra[dropped[judged] | throughout].sum())
     return Conduction(
         p_share=p_share,
         dropped=int(dropped.sum()),
         blocked=blocked if p_share > 0.7 else 0,
         dissociated=_dissociated(p_waves_s, timing) if p_share < 0.6 else 0,
+        unanswered=np.count_nonzero(p_waves_s > times_s[-1] + 0.4) if timing.stopped_s else 0,
     )
 
 
 def _p_waves(seen: Survey) -> Floats:
     events = seen.events
     steps = peaks(events.p_wave, _LIKELY_P, 12)
-    steps = steps[seen.usable[steps] & (events.noise[steps] < QUIET_NOISE)]
+    steps = steps[seen.quality.usable[steps] & (events.noise[steps] < QUIET_NOISE)]
     return between_samples(events.p_wave, steps) / events.step_rate_hz
 
 

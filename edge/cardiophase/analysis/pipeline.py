@@ -1,5 +1,6 @@
 """From samples to a result."""
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import asdict, fields, replace
 from typing import Any
@@ -9,20 +10,18 @@ from numpy.typing import ArrayLike
 
 from cardiophase.analysis.arrays import runs
 from cardiophase.analysis.cleaning import clean
-from cardiophase.analysis.conduction import measure_conduction
 from cardiophase.analysis.curves import gather_curves
+from cardiophase.analysis.findings import ENOUGH_S, examine
 from cardiophase.analysis.light import judge
-from cardiophase.analysis.result import Analysis, Landmarks, Rhythm, Wave, Waves
+from cardiophase.analysis.result import Analysis, BeatCounts, Landmarks, Rhythm, Wave, Waves
 from cardiophase.analysis.rules import limits_with
-from cardiophase.analysis.shape import Shape, measure_shape
+from cardiophase.analysis.shape import Shape
 from cardiophase.analysis.signs import corrected_qt_ms, read_signs
 from cardiophase.analysis.survey import Survey, survey
-from cardiophase.analysis.timing import Timing, measure_timing
+from cardiophase.analysis.timing import Timing, label_beats, measure_timing
 from cardiophase.analysis.variability import variability
 from cardiophase.analysis.wording import message
 from cardiophase.recording import Recording
-
-ENOUGH_S = 7.5  # eight seconds must do, even if a beat is cut at each end
 
 
 def analyze(
@@ -32,6 +31,8 @@ def analyze(
     calibrated: bool = True,
     highpass_hz: float | None = None,
     limits: Mapping[str, float] | None = None,
+    after_load: bool = False,
+    lead: str | None = None,
 ) -> Analysis:
     """Screens one lead-I recording. A poor signal gives a `retry` result, never an exception.
 
@@ -39,17 +40,17 @@ def analyze(
     corner of the sensor's analog high-pass, which is then undone. `limits` changes rules' limits, by their codes.
     """
     recording = Recording(np.asarray(samples_mv), rate_hz, calibrated, highpass_hz)
-    limits = limits_with(limits)
+    limits = limits_with(limits, after_load=after_load)
     cleaned = clean(recording)
     if cleaned is None:
         return _retry("no_signal" if recording.duration_s >= ENOUGH_S else "too_short")
     seen = survey(cleaned, highpass_hz)
     timing = measure_timing(seen)
-    if seen.cycles is None or timing.heart_rate_bpm is None or timing.readable_s < ENOUGH_S:
+    found = examine(seen, timing)
+    if found is None:
         return replace(_retry(_why_unreadable(seen)), **_trace_figures(seen, timing), curves=gather_curves(seen, None))
-    conduction = measure_conduction(seen, timing)
-    shape = measure_shape(seen.cycles, fibrillating=conduction.p_share < 0.3 and timing.irregularity > 0.08)
-    signs = read_signs(timing, conduction, shape, calibrated=calibrated, wide_ms=limits["wide_qrs"])
+    shape = found.shape
+    signs = read_signs(found, calibrated=calibrated, wide_ms=limits["wide_qrs"])
     verdict = judge(
         signs, limits, float(1 / (1 + np.exp(np.clip(12 * shape.t.height / shape.qrs_height - 2, -30, 30))))
     )
@@ -64,7 +65,7 @@ def analyze(
         risk=round(verdict.risk, 5),
         rhythm=rhythm,
         hands_swapped=swapped,
-        qtc_ms=_rounded(corrected_qt_ms(shape, timing), 1),
+        qtc_ms=_rounded(corrected_qt_ms(found), 1),
         notes=tuple(message(code) for code, applies in notes.items() if applies),
         checks=verdict.checks,
         curves=gather_curves(seen, shape),
@@ -82,16 +83,19 @@ def _why_unreadable(seen: Survey) -> str:
     signal_s = len(seen.trace) / seen.rate_hz - np.diff(seen.cleaned.gaps_s).sum()
     if signal_s < ENOUGH_S + 0.5:
         return "too_short"
-    if seen.cleaned.hum_share > 0.8:
+    if np.diff(seen.cleaned.hum).std() > 2 * np.diff(seen.cleaned.samples).std():
         return "mains_hum"
     return "too_noisy" if len(seen.times_s) >= 3 else "no_heartbeat"
 
 
-def _trace_figures(seen: Survey, timing: Timing) -> dict[str, Any]:
+def _trace_figures(seen: Survey, timing: Timing, *, fibrillating: bool = False) -> dict[str, Any]:
+    labels = label_beats(seen, timing, fibrillating=fibrillating)
     return {
+        "beat_labels": labels,
+        "beat_counts": BeatCounts(**Counter(labels)),
         "beats_s": tuple(seen.times_s.round(4).tolist()),
         "readable_s": round(timing.readable_s, 1),
-        "artefacts_s": tuple(map(tuple, (runs(seen.artefact) / seen.events.step_rate_hz).round(2).tolist())),
+        "artefacts_s": tuple(map(tuple, (runs(seen.quality.artefact) / seen.events.step_rate_hz).round(2).tolist())),
     }
 
 

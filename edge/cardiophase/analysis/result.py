@@ -7,6 +7,7 @@ from cardiophase.analysis.arrays import Floats
 
 Light = Literal["green", "yellow", "red", "retry"]
 Rhythm = Literal["sinus", "af", "other", "noisy"]
+BeatLabel = Literal["normal", "supraventricular", "ventricular", "artefact"]
 
 
 @dataclass(frozen=True)
@@ -63,6 +64,14 @@ class Waves:
     T: Wave | None = None
 
 
+@dataclass(frozen=True)
+class BeatCounts:
+    normal: int = 0
+    supraventricular: int = 0
+    ventricular: int = 0
+    artefact: int = 0
+
+
 @dataclass(frozen=True, eq=False)
 class AveragedBeat:
     """The averaged cycle and its fit, all sampled at `time_ms`. Levels are against the PQ level."""
@@ -98,6 +107,8 @@ class Analysis:
     hands_swapped: bool = False
     heart_rate_bpm: float | None = None
     beats_s: tuple[float, ...] = ()
+    beat_labels: tuple[BeatLabel, ...] = ()
+    beat_counts: BeatCounts = BeatCounts()
     beta_t: float | None = None
     beta_t_interval: tuple[float, float] | None = None
     beta_t_gauss: float | None = None

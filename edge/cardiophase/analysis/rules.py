@@ -55,7 +55,7 @@ RULES = (
 _RELATIONS = {">=": operator.ge, "<=": operator.le, ">": operator.gt, "<": operator.lt}
 
 
-def limits_with(changes: Mapping[str, float] | None) -> dict[str, float]:
+def limits_with(changes: Mapping[str, float] | None, *, after_load: bool = False) -> dict[str, float]:
     """Every rule's limit by its code, with a clinic's changes."""
     limits = {rule.code: rule.limit for rule in RULES}
     for code, limit in (changes or {}).items():
@@ -64,6 +64,8 @@ def limits_with(changes: Mapping[str, float] | None) -> dict[str, float]:
         if isinstance(limit, bool) or not isinstance(limit, int | float) or not math.isfinite(limit):
             raise InputError(f"the limit of {code!r} must be a number, not {limit!r}")
         limits[code] = limit
+    if after_load:
+        limits["fast"] = limits["very_fast"]
     return limits
 
 

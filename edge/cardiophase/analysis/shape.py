@@ -27,6 +27,7 @@ class Shape:
     qt_doubt_ms: float
     qrs_height: float
     st: float
+    st_doubt: float  # its standard error
     t: TWave
     fit: BeatFit
     qrs_shape: str | None
@@ -40,12 +41,16 @@ def measure_shape(cycles: Cycles, *, fibrillating: bool = False) -> Shape:
         marks = {name: ms for name, ms in marks.items() if not name.startswith("p_")}
     qrs_on, qrs_off, t_peak, t_off = (marks[name] for name in ("qrs_on", "qrs_off", "t_peak", "t_off"))
     zero = pq_level(plain.level, qrs_on)
-    sign = -1 if is_upside_down(plain.rescaled(zero, 1), Landmarks(**marks)) else 1
+    sign = -1 if is_upside_down(plain.level) else 1
     plain = plain.rescaled(zero, sign)
     beat = portrait.match_t_loops(plain, max(qrs_off + 50, t_peak - 170), t_off + 40)
     qrs_height = float(np.ptp(beat.level[index_of(qrs_on) : index_of(qrs_off) + 1]))
     t = measure_t(beat, qrs_off, t_peak, t_off, qrs_height)
     landmarks = Landmarks(**marks | {"t_peak": t.peak_ms})
+    st_columns = index_of(qrs_off + ST_AFTER_QRS_MS) + np.arange(-2, 3)
+    sts = plain.cycles[:, st_columns].mean(axis=1) - plain.cycles[:, index_of(qrs_on - 24) : index_of(qrs_on)].mean(
+        axis=1
+    )
     time_ms, level = TIME_MS[beat.valid], beat.level[beat.valid]
     fitted_marks = Landmarks(**marks | {"t_peak": None, "t_off": None}) if t.fault == "flat" else landmarks
     return Shape(
@@ -58,6 +63,7 @@ def measure_shape(cycles: Cycles, *, fibrillating: bool = False) -> Shape:
         qt_doubt_ms=doubts_ms["t_off"],
         qrs_height=qrs_height,
         st=level_at(plain.level, qrs_off + ST_AFTER_QRS_MS),
+        st_doubt=float(np.linalg.norm(plain.weights * (sts - plain.weights @ sts))),
         t=t,
         fit=fit_beat(time_ms, level, fitted_marks, beat.noise),
         qrs_shape=qrs_shape(time_ms, level, landmarks, beat.noise),

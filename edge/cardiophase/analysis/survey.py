@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from cardiophase.analysis import cycles, portrait
-from cardiophase.analysis.arrays import Flags, Floats, Indices, covered, moving_mean, runs
+from cardiophase.analysis.arrays import Flags, Floats, Indices
 from cardiophase.analysis.beats import Beats, find_beats
 from cardiophase.analysis.cleaning import Cleaned, working_trace
 from cardiophase.analysis.events import Events, find_events
+from cardiophase.analysis.quality import Quality, judge_quality
 from cardiophase.analysis.smoothing import smooth_tremor
 
-UNREADABLE_NOISE = 0.62
 PREMATURE = 0.85  # of the usual interval
 _FEWEST_BEATS = 3
 _MOST_CYCLES = 400  # a longer record is sampled evenly
@@ -24,7 +24,7 @@ class Survey:
     cleaned: Cleaned
     events: Events
     beats: Beats
-    artefact: Flags  # for each step of the events
+    quality: Quality
     trace: Floats  # free of hum and drift
     smooth: Floats  # and of tremor
     rate_hz: float
@@ -36,21 +36,17 @@ class Survey:
 
     def is_clear(self, starts_s: Floats, ends_s: Floats) -> Flags:
         """Whether each stretch is free of gaps and artefacts."""
-        spoilt = np.r_[0, np.cumsum(~self.usable)]
+        spoilt = np.r_[0, np.cumsum(~self.quality.usable)]
         first, last = ((at_s * self.events.step_rate_hz).astype(np.intp) for at_s in (starts_s, ends_s))
         clear: Flags = spoilt.take(last + 1, mode="clip") == spoilt.take(first, mode="clip")
         return clear
-
-    @property
-    def usable(self) -> Flags:
-        return ~self.artefact & ~self.cleaned.gaps(len(self.artefact), self.events.step_rate_hz)
 
 
 def survey(cleaned: Cleaned, highpass_hz: float | None) -> Survey:
     events = find_events(cleaned.samples, cleaned.rate_hz)
     beats = find_beats(cleaned, events)
-    artefact = _artefacts(events) & ~cleaned.gaps(len(events.noise), events.step_rate_hz)
-    readable = ~artefact.take((beats.times_s * events.step_rate_hz).astype(np.intp), mode="clip")
+    quality = judge_quality(cleaned, events, beats)
+    readable = ~quality.artefact.take((beats.times_s * events.step_rate_hz).astype(np.intp), mode="clip")
     rr_s = np.diff(beats.times_s)
     usual_s = float(np.median(rr_s)) if len(rr_s) else 1.0
     trace, rate_hz = working_trace(cleaned, usual_s, highpass_hz)
@@ -72,14 +68,7 @@ def survey(cleaned: Cleaned, highpass_hz: float | None) -> Survey:
         chosen = chosen[portrait.ordinary(portrait.hausdorff_distances(cycles.cut(smooth, usable, positions, chosen)))]
         kept = cycles.cut(trace, usable, positions, chosen)
     times_s = (positions / rate_hz).clip(0)
-    return Survey(cleaned, events, beats, artefact, trace, smooth, rate_hz, times_s, readable, likeness, kept, chosen)
-
-
-def _artefacts(events: Events) -> Flags:
-    """Where the noise is too strong to trust a beat, with the scraps between such stretches."""
-    noisy = moving_mean(events.noise, 8) > UNREADABLE_NOISE
-    clear = runs(~noisy)
-    return noisy | covered(clear[clear[:, 1] - clear[:, 0] < 0.5 * events.step_rate_hz], len(noisy))
+    return Survey(cleaned, events, beats, quality, trace, smooth, rate_hz, times_s, readable, likeness, kept, chosen)
 
 
 def _prefer(beats: Flags, wanted: Flags) -> Flags:

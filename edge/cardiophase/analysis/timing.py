@@ -5,11 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from cardiophase.analysis.arrays import Flags, Floats, covered, runs, windows
+from cardiophase.analysis.quality import LONG_S
+from cardiophase.analysis.result import BeatLabel
 from cardiophase.analysis.survey import PREMATURE, Survey
 
 QUIET_NOISE = 0.3  # an alarm that rests on a few beats needs them this clean
 _LONGEST_CYCLE_S = 2.5  # of a stretch without beats, so much counts as read
 _FAST_RR_S = 0.6
+_SURE = 0.55
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,15 +26,16 @@ class Timing:
     readable_s: float
     heart_rate_bpm: float | None
     pause_s: float
+    stopped_s: float  # the silence after the last beat, if the fingers seem to have stayed on
     ventricular_run: int  # the most ventricular beats in a row at over 100 a minute
     irregularity: float  # the median relative change between intervals
 
 
 def measure_timing(seen: Survey) -> Timing:
-    times_s, beats = seen.times_s, seen.beats
+    times_s, beats, silences_s = seen.times_s, seen.beats, seen.quality.silences_s
     rr_s, sound = np.diff(times_s), seen.is_clear(times_s[:-1], times_s[1:])
     usual_s = _usual(rr_s, sound)
-    ventricular = seen.readable & (beats.ventricular > 0.6) & (beats.confidence > 0.55)
+    ventricular = seen.readable & (beats.ventricular > 0.6) & (beats.confidence > _SURE)
     early = np.r_[False, sound & (rr_s < (PREMATURE - 0.05) * usual_s)][: len(times_s)]
     ordinary = ~early & ~ventricular & (seen.likeness > 0.7)
     fast = sound & (rr_s < _FAST_RR_S) & _both(ventricular & (beats.noise < QUIET_NOISE))
@@ -44,13 +48,18 @@ def measure_timing(seen: Survey) -> Timing:
         ventricular=ventricular,
         readable_s=_readable_s(seen),
         heart_rate_bpm=60 / float(rr_s[sound].mean()) if sound.sum() >= 2 else None,
-        pause_s=max(
-            (rr for at, rr in zip(times_s[:-1][sound], rr_s[sound], strict=True) if _is_silent(seen, at, rr)),
-            default=0.0,
-        ),
+        pause_s=_pause_s(seen, rr_s, sound),
+        stopped_s=float(np.diff(silences_s[silences_s[:, 0] >= times_s.max(initial=0)]).sum()),
         ventricular_run=int(np.diff(runs(fast)).max(initial=-1)) + 1,
         irregularity=_irregularity(rr_s[sound & _both(~ventricular)]),
     )
+
+
+def label_beats(seen: Survey, timing: Timing, *, fibrillating: bool) -> tuple[BeatLabel, ...]:
+    """In fibrillation no beat is due at any time, so none is premature."""
+    artefact = ~seen.readable | ((seen.beats.confidence <= _SURE) & (seen.likeness < 0.7))
+    kinds = [timing.ventricular, artefact, timing.early & (not fibrillating)]
+    return tuple(np.select(kinds, ["ventricular", "artefact", "supraventricular"], "normal").tolist())
 
 
 def _both(beats: Flags) -> Flags:
@@ -69,15 +78,15 @@ def _readable_s(seen: Survey) -> float:
     """The time that is free of gaps and artefacts, and near a beat."""
     reach = np.array([-1, 1]) * _LONGEST_CYCLE_S
     spans = ((seen.times_s[seen.readable, None] + reach) * seen.events.step_rate_hz).astype(np.intp)
-    return np.count_nonzero(seen.usable & covered(spans, len(seen.artefact))) / seen.events.step_rate_hz
+    return np.count_nonzero(seen.quality.usable & covered(spans, len(seen.quality.usable))) / seen.events.step_rate_hz
 
 
-def _is_silent(seen: Survey, start_s: float, length_s: float) -> bool:
-    """Whether an interval is surely empty, rather than hiding a beat that was missed."""
-    if length_s < 1.5:
-        return True
-    inside = slice(*(round(at_s * seen.events.step_rate_hz) for at_s in (start_s + 0.3, start_s + length_s - 0.2)))
-    return bool(seen.events.qrs[inside].max() < 0.25 and seen.events.noise[inside].max() < 0.5)
+def _pause_s(seen: Survey, rr_s: Floats, sound: Flags) -> float:
+    """The longest interval that is surely empty, rather than hiding a beat that was missed."""
+    silences_s = seen.quality.silences_s
+    inside = np.searchsorted(seen.times_s, silences_s.mean(axis=1)) - 1
+    inside = inside[(inside >= 0) & (inside < len(rr_s))]
+    return float(max(rr_s[inside].max(initial=0), rr_s[sound & (rr_s < LONG_S)].max(initial=0)))
 
 
 def _irregularity(rr_s: Floats) -> float:

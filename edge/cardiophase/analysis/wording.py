@@ -31,6 +31,8 @@ _TEXTS = {
     "fast": "Your heart is beating faster than is usual at rest.",
     "slow": "Your heart is beating more slowly than is usual.",
     "symmetric_t": "The wave that resets your heart after each beat (the T wave) is more symmetric than usual.",
+    "changed_from_baseline": "The shape of your heartbeat differs from your own earlier tests by more than it usually "
+    "varies.",
     # Retry
     "no_signal": "No signal came from the electrodes. Rest one clean, dry finger of each hand on them.",
     "too_short": "The recording was too short to read. Keep your fingers in place until the test ends.",

@@ -1,0 +1,55 @@
+"""Trains the network that says which way up a beat is, on PTB-XL's lead I as it was recorded."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import keras
+import numpy as np
+from keras import ops
+from numpy.random import Generator
+
+from cardiophase.analysis.arrays import Floats
+from cardiophase.analysis.cycles import TIME_MS
+from cardiophase.analysis.polarity import outline
+from cardiophase.analysis.portrait import average
+from training import clinical
+from training.common import MODELS, Batch, binary_loss, cached, committee, export, fit
+from training.landmarks import made_beat
+
+STEPS = 2500
+
+
+def train(seed: int) -> None:
+    rng = np.random.default_rng(seed)
+    views = [view for view in cached("ptbxl-views", lambda: clinical.views(seed)) if view.lead == 0]
+    levels = [average(view.cycles).level for view in views]
+    outlines = np.array([[outline(_varied(level, rng)) for _ in range(4)] for level in levels])
+    made = np.array([outline(_made(rng)) for _ in range(4000)])
+    beat = keras.Input((made.shape[1],), name="beat")
+    one_way = keras.Model(beat, committee(beat, 4, (48, 24), 1, 0.15))
+    # A beat and its negative must get opposite answers, so the network is made odd.
+    logits = one_way(beat) - one_way(-beat)
+    batches = _batches(outlines.reshape(-1, made.shape[1]), made, rng)
+    fit(keras.Model({"beat": beat}, {"logits": logits}), binary_loss, batches, STEPS, 3e-3, 0.3)
+    shipped: Any = keras.Model({"beat": beat}, {"upright": ops.mean(logits, axis=1)})
+    export(shipped, next(batches), MODELS / "polarity.tflite")
+
+
+def _varied(level: Floats, rng: Generator) -> Floats:
+    return np.interp(TIME_MS * rng.lognormal(0, 0.07) + rng.normal(0, 5), TIME_MS, level)
+
+
+def _made(rng: Generator) -> Floats:
+    """Marked ST shifts and deep T waves are rare in the records, and must not be turned over."""
+    marked = made_beat(rng)
+    level = average(marked.cycles).level
+    if marked.has_p and rng.random() < 0.15:  # a QRS that truly points down, between an upright P and its T
+        qrs = np.interp(TIME_MS, marked.marks_ms[[2, 2, 3, 3]] + [-4, 4, -4, 4], [0, 1, 1, 0])
+        level = level * (1 - 2 * qrs * (level[np.searchsorted(TIME_MS, marked.marks_ms[4])] > 0))
+    return _varied(level, rng)
+
+
+def _batches(real: Floats, made: Floats, rng: Generator) -> Iterator[Batch]:
+    while True:
+        beats = np.r_[real[rng.integers(len(real), size=104)], made[rng.integers(len(made), size=24)]]
+        yield {"beat": beats + rng.normal(0, 0.05, beats.shape), "target": np.full(len(beats), 0.998)}
