@@ -1,0 +1,1 @@
+"""The record codec, and both ends of the delivery protocol."""
