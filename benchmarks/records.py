@@ -3,6 +3,7 @@
 import csv
 import os
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -18,12 +19,18 @@ def root() -> Path:
     return Path(os.environ.get("CARDIOPHASE_RECORDINGS", Path(__file__).parents[2] / "shared" / "ecg"))
 
 
+def folder(source: str) -> Path:
+    if not (root() / source).is_dir():
+        raise FileNotFoundError(f"no records at {root() / source}: docs/benchmarks.md says how to lay them")
+    return root() / source
+
+
 def paths(source: str) -> list[Path]:
-    return [header.with_suffix("") for header in sorted((root() / source).glob("*.hea"))]
+    return [header.with_suffix("") for header in sorted(folder(source).glob("*.hea"))]
 
 
 def labels(source: str, split: str) -> list[dict[str, str]]:
-    with (root() / source / "labels.csv").open() as table:
+    with (folder(source) / "labels.csv").open(encoding="utf-8") as table:
         return [row for row in csv.DictReader(table) if row["split"] == split]
 
 
@@ -36,6 +43,13 @@ def leads(path: Path) -> tuple[Floats, float]:
 def first_lead(path: Path) -> tuple[Floats, float]:
     signals, rate_hz = leads(path)
     return signals[0], rate_hz
+
+
+def hand_held_tests(count: int) -> list[tuple[Floats, float]]:
+    """The first readable tests of the 2017 challenge's test split that last exactly half a minute."""
+    names = (row["record"] for row in labels("cinc2017", "test") if row["rhythm"] != "noisy")
+    tests = (first_lead(root() / "cinc2017" / name) for name in names)
+    return list(islice(((samples, rate_hz) for samples, rate_hz in tests if len(samples) == 30 * rate_hz), count))
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,25 @@
+"""Every card by its name."""
+
+from collections.abc import Callable
+
+from benchmarks import beta_t, detection, generated, intervals, screening, speed, stability, survival
+from benchmarks.figures import Figures
+from benchmarks.run import Run
+
+CARDS: dict[str, Callable[[Run], Figures]] = {
+    "beats": detection.beats,
+    "noise": detection.noise,
+    "ectopics": detection.ectopics,
+    "intervals": intervals.intervals,
+    "rhythm": screening.rhythm,
+    "light": screening.light,
+    "swap": stability.swap,
+    "retest": stability.retest,
+    "generated": generated.generated,
+    "beta_t": beta_t.beta_t,
+    "speed": speed.speed,
+    "scaling": speed.scaling,
+    "survival": survival.survival,
+}
+# The cards whose records the shipped networks were trained on.
+HELD_OUT_CARDS = ("beats", "noise", "ectopics", "intervals")

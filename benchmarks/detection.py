@@ -1,0 +1,133 @@
+"""Finding and naming the beats of MIT-BIH, as recorded and under real noise."""
+
+from collections import Counter
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from benchmarks import held_out, records
+from benchmarks.figures import Figures, percent
+from benchmarks.records import BeatMarks
+from benchmarks.run import Run
+from cardiophase.analysis.arrays import Flags, Floats, Indices
+
+RATE_HZ = 360
+TOLERANCE = 0.150 * RATE_HZ
+EXCERPT = slice(300 * RATE_HZ, 600 * RATE_HZ)
+NOISES = {"motion": "em", "tremor": "ma"}
+NOISE_STEP = 20_000  # each record's noise starts this many samples after the last one's
+SNR_DB = 6
+ECTOPIC_SYMBOLS = {"ventricular": list("VE"), "supraventricular": list("AaJS")}
+UNCLASSED_SYMBOLS = list("FQ/f?")  # fused, paced or unreadable: ANSI/AAMI EC57 holds no label against these
+
+
+def beats(run: Run) -> Figures:
+    """Whole records, first channel."""
+    paths, networks = _holter(run)
+    hits, found, marked = np.sum(run.map(_count_whole, paths[:: run.every], networks), axis=0)
+    return {
+        "records": len(paths[:: run.every]),
+        "se": percent(hits, marked),
+        "ppv": percent(hits, found),
+        "f1": percent(2 * hits, found + marked),
+    }
+
+
+def noise(run: Run) -> Figures:
+    """Five minutes of each record, with electrode motion and with muscle noise."""
+    paths, networks = _holter(run)
+    places = list(enumerate(paths))[:: run.every]
+    totals = np.sum(run.map(_count_noisy, places, networks), axis=0)
+    return {"records": len(places)} | {
+        f"{name}_{SNR_DB}db_f1": percent(2 * hits, found + marked)
+        for name, (hits, found, marked) in zip(NOISES, totals, strict=True)
+    }
+
+
+def ectopics(run: Run) -> Figures:
+    """Whole records. A beat that was not found is a miss, and a labelled one that is no beat is a false alarm."""
+    paths, networks = _holter(run)
+    counts = sum(run.map(_count_labelled, paths[:: run.every], networks), Counter[str]())
+    figures: Figures = {"records": len(paths[:: run.every])}
+    for kind in ECTOPIC_SYMBOLS:
+        figures[f"{kind}_beats"] = counts[f"{kind} marked"]
+        figures[f"{kind}_se"] = percent(counts[f"{kind} right"], counts[f"{kind} marked"])
+        figures[f"{kind}_ppv"] = percent(counts[f"{kind} right"], counts[f"{kind} said"])
+    return figures
+
+
+def pair_up(found: Indices, marked: Indices) -> Indices:
+    """For each found beat, the marked one that it answers, or -1. Both are in order; a mark is answered once."""
+    partners, waiting = np.full(len(found), -1), 0
+    for k, sample in enumerate(found):
+        while waiting < len(marked) and marked[waiting] < sample - TOLERANCE:
+            waiting += 1
+        if waiting < len(marked) and marked[waiting] <= sample + TOLERANCE:
+            partners[k], waiting = waiting, waiting + 1
+    return partners
+
+
+def count_beats(detected: ArrayLike, marks: BeatMarks) -> tuple[int, int, int]:
+    """How many were matched, found and marked."""
+    found = np.sort(detected)
+    found = found[_outside_flutter(found, marks)]
+    return int(np.count_nonzero(pair_up(found, marks.samples) >= 0)), len(found), len(marks.samples)
+
+
+def count_labels(beats_s: ArrayLike, beat_labels: ArrayLike, marks: BeatMarks) -> Counter[str]:
+    found = np.round(np.multiply(beats_s, RATE_HZ)).astype(np.intp)
+    scored = _outside_flutter(found, marks)
+    said = np.array(beat_labels, str)[scored]
+    truth = np.append(marks.symbols, "")[pair_up(found[scored], marks.samples)]
+    counts = Counter[str]()
+    for kind, symbols in ECTOPIC_SYMBOLS.items():
+        counts[f"{kind} marked"] = int(np.isin(marks.symbols, symbols).sum())
+        counts[f"{kind} right"] = int(np.isin(truth[said == kind], symbols).sum())
+        counts[f"{kind} said"] = int(np.isin(truth[said == kind], UNCLASSED_SYMBOLS, invert=True).sum())
+    return counts
+
+
+def _holter(run: Run) -> tuple[list[Path], held_out.Networks]:
+    paths = records.paths("mitdb")
+    return (paths[::2], held_out.without_even_mitdb()) if run.held_out else (paths, {})
+
+
+def _outside_flutter(found: Indices, marks: BeatMarks) -> Flags:
+    starts, ends = marks.flutter.T
+    outside: Flags = ~((found[:, None] >= starts) & (found[:, None] <= ends)).any(axis=1)
+    return outside
+
+
+def _count_whole(run: Run, path: Path) -> tuple[int, int, int]:
+    return count_beats(run.system.detect(*records.first_lead(path)), records.beat_marks(path))
+
+
+def _count_labelled(run: Run, path: Path) -> Counter[str]:
+    result = run.analyze(path)
+    return count_labels(result["beats_s"], result["beat_labels"], records.beat_marks(path))
+
+
+def _count_noisy(run: Run, place: tuple[int, Path]) -> list[tuple[int, int, int]]:
+    position, path = place
+    samples_mv, whole = records.first_lead(path)[0][EXCERPT], records.beat_marks(path)
+    inside = (whole.samples >= EXCERPT.start) & (whole.samples < EXCERPT.stop)
+    marks = BeatMarks(whole.samples[inside] - EXCERPT.start, whole.symbols[inside], whole.flutter - EXCERPT.start)
+    qrs_mv = np.median([np.ptp(samples_mv[max(peak - 18, 0) : peak + 18]) for peak in marks.samples])
+    # As in the MIT-BIH noise stress test, the signal's power is that of a sine as tall as the QRS.
+    noise_mv = qrs_mv / np.sqrt(8) / 10 ** (SNR_DB / 20)
+    noises = (_unit_noise(kind, position * NOISE_STEP, len(samples_mv)) for kind in NOISES.values())
+    return [count_beats(run.system.detect(samples_mv + noise_mv * added, RATE_HZ), marks) for added in noises]
+
+
+def _unit_noise(kind: str, start: int, count: int) -> Floats:
+    """Its power is taken second by second, so that slow drift does not count."""
+    piece = _recorded_noise(records.root() / "nstdb" / kind)[start : start + count]
+    scaled: Floats = (piece - piece.mean()) / np.sqrt(piece.reshape(-1, RATE_HZ).var(axis=1).mean())
+    return scaled
+
+
+@cache
+def _recorded_noise(path: Path) -> Floats:
+    return records.first_lead(path)[0]

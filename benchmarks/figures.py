@@ -1,0 +1,67 @@
+"""The arithmetic that the cards share. A figure with nothing to count is NaN, and is printed as null."""
+
+import json
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cardiophase.analysis.arrays import Floats, Indices
+
+Figures = dict[str, Any]
+
+
+def number(result: Mapping[str, Any], key: str) -> float:
+    value = result.get(key)
+    return np.nan if value is None else float(value)
+
+
+def numbers(results: Sequence[Mapping[str, Any]], key: str) -> Floats:
+    return np.array([number(result, key) for result in results])
+
+
+def percent(part: float, whole: float) -> float:
+    return float(100 * part / whole) if whole else np.nan
+
+
+def share(flags: ArrayLike) -> float:
+    """In per cent."""
+    return percent(np.count_nonzero(flags), np.size(flags))
+
+
+def rms(errors: ArrayLike) -> float:
+    return float(np.sqrt(np.mean(np.square(errors))))
+
+
+def with_intervals(score: Callable[[Indices], Figures], people: ArrayLike, resamples: int, seed: int) -> Figures:
+    """`score` of all rows, and under `ci95` its percentile bootstrap. A person's rows are drawn together."""
+    names, owner = np.unique(people, return_inverse=True)
+    rows, rng = np.arange(len(owner)), np.random.default_rng(seed)
+    figures = score(rows)
+    if not resamples:
+        return figures
+    times_drawn = rng.multinomial(len(names), np.full(len(names), 1 / len(names)), resamples)
+    draws = [score(rows.repeat(times[owner])) for times in times_drawn]
+    return figures | {"ci95": {key: _middle_95(numbers(draws, key)) for key in figures}}
+
+
+def _middle_95(values: Floats) -> list[float] | None:
+    known = values[np.isfinite(values)]
+    return [float(bound) for bound in np.quantile(known, [0.025, 0.975])] if len(known) else None
+
+
+def json_line(figures: Figures) -> str:
+    return json.dumps(_rounded(figures), allow_nan=False)
+
+
+def _rounded(value: object) -> object:
+    if isinstance(value, dict):
+        return {key: _rounded(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_rounded(item) for item in value]
+    if isinstance(value, np.generic):
+        return _rounded(value.item())
+    if isinstance(value, float):
+        return round(value, 4) if np.isfinite(value) else None
+    return value

@@ -1,0 +1,45 @@
+"""Puts networks that never saw some of the records in the place of the shipped ones."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from unittest.mock import patch
+
+from cardiophase.analysis import networks
+
+BUILD = Path(__file__).parents[1] / "build" / "training"
+LUDB_FOLDS = 3
+
+Networks = Mapping[str, Path]
+
+
+def without_even_mitdb() -> Networks:
+    """Trained without every other MIT-BIH record from the first, and without the first 330,000 samples of noise."""
+    return _trained("events", BUILD)
+
+
+def without_ludb_fold(fold: int) -> Networks:
+    """Trained without every third LUDB record from number `fold`."""
+    return _trained("landmarks", BUILD / f"fold{fold}")
+
+
+def _trained(name: str, folder: Path) -> Networks:
+    path = folder / f"{name}.tflite"
+    if not path.is_file():
+        raise FileNotFoundError(f"no held-out network at {path}: `make models` leaves it there")
+    return {name: path}
+
+
+@contextmanager
+def using(others: Networks) -> Iterator[None]:
+    """Loaded networks are cached, so the cache is emptied on the way in and on the way out."""
+    if not others:
+        yield
+        return
+    shipped = networks.shipped_model
+    with patch.object(networks, "shipped_model", lambda n: others[n].read_bytes() if n in others else shipped(n)):
+        networks.network.cache_clear()
+        try:
+            yield
+        finally:
+            networks.network.cache_clear()
