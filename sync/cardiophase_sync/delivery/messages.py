@@ -81,4 +81,4 @@ class Mail:
 
     nonce: str
     letters: tuple[Letter, ...] = ()
-    revoked: bool = False
+    refusal: str | None = None  # why the clinic takes nothing from this device: revoked or unknown

@@ -1,0 +1,45 @@
+"""What the commands share: their options, and the clinic that they work on."""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Callable
+from contextlib import AbstractContextManager, closing
+from typing import TYPE_CHECKING, Any
+
+from cardiophase.errors import CardiophaseError
+from cardiophase_clinic.settings import Folder
+from cardiophase_sync.delivery.bundle import Broker
+
+if TYPE_CHECKING:
+    from cardiophase_clinic.clinic import Clinic
+
+Parents = list[argparse.ArgumentParser]
+
+
+def add_command(
+    commands: Any, parents: Parents, name: str, run: Callable[[argparse.Namespace], int]
+) -> argparse.ArgumentParser:
+    """The docstring of `run` is the command's help."""
+    parser: argparse.ArgumentParser = commands.add_parser(
+        name, parents=parents, help=run.__doc__, description=run.__doc__
+    )
+    parser.set_defaults(run=run, wrong_call=parser.error)
+    return parser
+
+
+def host_and_port(text: str) -> str:
+    try:
+        return str(Broker.parse(text))
+    except ValueError as error:
+        raise argparse.ArgumentTypeError(str(error)) from error
+
+
+def open_clinic(arguments: argparse.Namespace, *, create: bool = True, **flags: Any) -> AbstractContextManager[Clinic]:
+    """`flags` override the settings file."""
+    from cardiophase_clinic.clinic import Clinic
+
+    folder = Folder.chosen(arguments.data_dir)
+    if not (create or folder.mosquitto.exists()):
+        raise CardiophaseError(f"there is no clinic in {folder.path}")
+    return closing(Clinic(folder, folder.settings().overridden(**flags)))

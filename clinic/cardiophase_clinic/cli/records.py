@@ -1,0 +1,50 @@
+"""The command that lists what has arrived."""
+
+import argparse
+from typing import Any
+
+from cardiophase.cli.options import add_json, by_rule
+from cardiophase.cli.output import light_label, print_caveat, print_json, printable
+from cardiophase.settings import Rule
+from cardiophase_clinic.cli.devices import local_time
+from cardiophase_clinic.cli.opening import Parents, add_command, open_clinic
+
+_ROW = "{:<16}  {:<6}  {:>4}  {:<8}  {:<36}  {}"
+
+
+def register(commands: Any, parents: Parents) -> None:
+    parser = add_command(commands, parents, "records", _list)
+    parser.add_argument("--last", metavar="N", type=by_rule(Rule(int, (1, 10**9))), help="only the newest N")
+    add_json(parser)
+
+
+def _list(arguments: argparse.Namespace) -> int:
+    """List the received tests, in the order of arrival."""
+    with open_clinic(arguments) as clinic, clinic.database.read() as connection:
+        from cardiophase_clinic.database import listings
+
+        count = 0
+        for count, test in enumerate(listings.tests(connection, arguments.last), 1):
+            if arguments.json:
+                print_json(test)
+                continue
+            if count == 1:
+                print(_ROW.format("Taken", "Light", "Rate", "Reviewed", "Id", "Device"))
+            print(_row(test))
+    if count:
+        print_caveat(as_json=arguments.json)
+    elif not arguments.json:
+        print(f"No tests have arrived in {printable(clinic.folder.path)}.")
+    return 0
+
+
+def _row(test: dict[str, Any]) -> str:
+    rate_bpm = test.get("heart_rate_bpm")
+    return _ROW.format(
+        local_time(test["taken_at"]),
+        light_label(test["light"], width=6),
+        "-" if rate_bpm is None else f"{rate_bpm:.0f}",
+        "yes" if test["reviewed_at"] else "no",
+        test["id"],
+        printable(test["device"]),
+    )

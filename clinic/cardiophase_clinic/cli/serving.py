@@ -1,0 +1,92 @@
+"""Commands that set a clinic up and run it."""
+
+from __future__ import annotations
+
+import argparse
+import asyncio
+from typing import TYPE_CHECKING, Any
+
+from cardiophase.cli.options import by_rule
+from cardiophase.cli.output import printable, tell
+from cardiophase.errors import CardiophaseError
+from cardiophase.settings import Rule
+from cardiophase_clinic.brokers.rights import MAX_WORKERS
+from cardiophase_clinic.cli.opening import Parents, add_command, host_and_port, open_clinic
+from cardiophase_clinic.settings import PORT
+from cardiophase_sync.delivery.bundle import Broker
+
+if TYPE_CHECKING:
+    from cardiophase_clinic.clinic import Clinic
+
+_SETTINGS: dict[str, dict[str, Any]] = {
+    "database": {"metavar": "URL", "help": "postgresql://USER@HOST/NAME (default: SQLite in the data folder)"},
+    "broker": {"metavar": "HOST:PORT", "type": host_and_port, "help": "an outside broker (default: the embedded one)"},
+    "mqtt_port": {"metavar": "N", "type": by_rule(PORT), "help": "the embedded broker's port (default: 8883)"},
+    "http_host": {"metavar": "HOST", "help": "the address to serve on (default: 127.0.0.1)"},
+    "http_port": {"metavar": "N", "type": by_rule(PORT), "help": "the port to serve on; 0 takes any free one"},
+    "public_url": {"metavar": "URL", "help": "where clinicians open the pages, for the webhook's link"},
+    "webhook_url": {"metavar": "URL", "help": "call this address for each red test"},
+}
+
+
+def register(commands: Any, parents: Parents) -> None:
+    for name, run in (("init", _init), ("serve", _serve), ("ingest", _ingest)):
+        parser = add_command(commands, parents, name, run)
+        for key, options in _SETTINGS.items():
+            parser.add_argument(f"--{key.replace('_', '-')}", **options)
+        if run is not _init:
+            number = by_rule(Rule(int, (1, MAX_WORKERS)))
+            parser.add_argument("--worker", metavar="N", type=number, help="needed only with several machines")
+
+
+def _flags(arguments: argparse.Namespace) -> dict[str, Any]:
+    return {key: getattr(arguments, key) for key in _SETTINGS}
+
+
+def _init(arguments: argparse.Namespace) -> int:
+    """Make the database, the certificate authority and Mosquitto's configuration. Safe to repeat."""
+    with open_clinic(arguments, **_flags(arguments)) as clinic:
+        folder = clinic.folder
+        if not folder.settings_file.exists() or clinic.settings != folder.settings():
+            folder.save(clinic.settings)
+            folder.remember_address(None)
+        clinic.reconfigure()
+        print(f"The clinic is set up in {printable(folder.path)}.")
+        if clinic.settings.broker:
+            print(f"Start its broker with: mosquitto -c {printable(folder.mosquitto / 'mosquitto.conf')}")
+        print("Next: `cardiophase-clinic add-user NAME --admin`, `add-device NAME --out BUNDLE`, and `serve`.")
+    return 0
+
+
+def _serve(arguments: argparse.Namespace) -> int:
+    """Run the clinic: the pages, an ingest worker and, unless there is an outside one, the broker."""
+    with open_clinic(arguments, **_flags(arguments)) as clinic:
+        return _run(clinic, arguments.worker, pages=True)
+
+
+def _ingest(arguments: argparse.Namespace) -> int:
+    """Run one more ingest worker, with health and metrics but no pages."""
+    with open_clinic(arguments, create=False, **_flags(arguments) | {"http_port": arguments.http_port or 0}) as clinic:
+        if not clinic.settings.broker:
+            raise CardiophaseError("more workers need an outside broker: give --broker, or set it with `init`")
+        return _run(clinic, arguments.worker, pages=False)
+
+
+def _run(clinic: Clinic, worker: int | None, *, pages: bool) -> int:
+    from cardiophase_clinic.service.process import run_until_signal, running
+
+    async def main() -> int:
+        async with running(clinic, pages=pages, worker=worker) as service:
+            if pages:
+                _note_address(clinic, service.broker)
+            what = f"The clinic's pages are at {service.url}" if pages else f"Health is at {service.url}health"
+            print(f"{what} and the broker is at {service.broker} (Ctrl+C stops)", flush=True)
+            return await asyncio.Future[int]()
+
+    return run_until_signal(main)
+
+
+def _note_address(clinic: Clinic, broker: Broker) -> None:
+    if (earlier := clinic.folder.last_address()) not in (None, broker):
+        tell(f"The broker was at {earlier}. A device told so needs `cardiophase enrol BUNDLE --broker {broker}`.")
+    clinic.folder.remember_address(broker)

@@ -1,0 +1,43 @@
+"""Everything of one kind, as values that JSON can hold."""
+
+from collections.abc import Iterator
+from datetime import datetime
+from typing import Any
+
+from sqlalchemy import Connection, Row, select
+
+from cardiophase_clinic.database import tables
+from cardiophase_clinic.database.tables import people, records, sites
+
+_ROWS_AT_ONCE = 500
+
+
+def devices(connection: Connection) -> Iterator[dict[str, Any]]:
+    own = [column for column in tables.devices.c if column.name not in ("id", "site_id")]
+    query = select(*own, sites.c.name.label("site")).join(sites).order_by(sites.c.name, tables.devices.c.name)
+    return map(_plain, connection.execute(query))
+
+
+def tests(connection: Connection, last: int | None = None) -> Iterator[dict[str, Any]]:
+    """In the order of arrival: the device's `id`, the clinic's `number`, and the result's keys."""
+    test, device = tables.tests.c, tables.devices.c
+    query = (
+        select(test.uid.label("id"), test.id.label("number"), device.name.label("device"), sites.c.name.label("site"))
+        .add_columns(people.c.uid.label("person_id"), test.taken_at, test.received_at, test.source, test.symptoms)
+        .add_columns(test.after_load, test.light, test.device_light, test.reviewed_at, records.c.result)
+        .select_from(tables.tests.join(records).join(tables.devices).join(sites, sites.c.id == test.site_id))
+        .outerjoin(people, people.c.id == test.person_id)
+    )
+    if last and (before := connection.scalar(select(test.id).order_by(test.id.desc()).offset(last).limit(1))):
+        query = query.where(test.id > before)
+    for row in connection.execute(query.order_by(test.id).execution_options(yield_per=_ROWS_AT_ONCE)):
+        known = _plain(row)
+        result = known.pop("result")
+        yield known | {key: value for key, value in result.items() if key not in known}
+
+
+def _plain(row: Row[Any]) -> dict[str, Any]:
+    return {
+        key: value.isoformat(timespec="seconds") if isinstance(value, datetime) else value
+        for key, value in row._asdict().items()
+    }

@@ -1,0 +1,61 @@
+"""Runs the page's web server inside the daemon's event loop."""
+
+import asyncio
+import socket
+from collections.abc import AsyncIterator, Iterator
+from contextlib import asynccontextmanager, contextmanager
+
+import uvicorn
+from starlette.types import ASGIApp
+
+from cardiophase.errors import CardiophaseError
+
+_EVERY_ADDRESS = {"0.0.0.0": "127.0.0.1", "::": "::1"}
+
+
+class _GuestServer(uvicorn.Server):
+    @contextmanager
+    def capture_signals(self) -> Iterator[None]:
+        """Signals are the daemon's business."""
+        yield
+
+
+@asynccontextmanager
+async def serve_app(app: ASGIApp, host: str, port: int, *, behind_proxy: bool = False) -> AsyncIterator[str]:
+    """Serve the page for as long as the context lasts, and yield its address. Port 0 takes any free one."""
+    config = uvicorn.Config(
+        app,
+        log_config=None,
+        log_level="error",
+        access_log=False,
+        lifespan="off",
+        ws="none",
+        proxy_headers=behind_proxy,
+        server_header=False,
+        timeout_graceful_shutdown=1,
+    )
+    server = _GuestServer(config)
+    with _listen(host, port) as listener:
+        url = _url(listener)
+        serving = asyncio.create_task(server.serve([listener]))
+        try:
+            yield url
+        finally:
+            while not (server.started or serving.done()):  # noqa: ASYNC110 (uvicorn offers no event)
+                await asyncio.sleep(0.01)
+            server.should_exit = True
+            await serving
+
+
+def _listen(host: str, port: int) -> socket.socket:
+    try:
+        return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
+    except (OSError, OverflowError, TypeError) as error:
+        cause = str(getattr(error, "strerror", None) or error).partition(" (while")[0]
+        raise CardiophaseError(f"cannot serve the page on {host}, port {port}: {cause}") from error
+
+
+def _url(listener: socket.socket) -> str:
+    address, port = listener.getsockname()[:2]
+    address = _EVERY_ADDRESS.get(address, address)
+    return f"http://[{address}]:{port}/" if ":" in address else f"http://{address}:{port}/"

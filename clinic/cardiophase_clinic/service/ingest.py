@@ -1,0 +1,141 @@
+"""Checks and stores a batch of messages. An answer exists only for what has been committed.
+
+A record is checked, not decoded: decoding costs far more than all the rest, and the pages do it when they need to.
+"""
+
+import logging
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from sqlalchemy import Connection
+
+from cardiophase_clinic.database import Database, DatabaseError, fleet, intake, mail
+from cardiophase_clinic.service.metrics import Metrics
+from cardiophase_sync.codec import RecordError, read_header
+from cardiophase_sync.delivery import payloads
+from cardiophase_sync.delivery.link import Incoming
+from cardiophase_sync.delivery.messages import Kind, Mail, Original, ProtocolError, Receipt, Status, Submission
+from cardiophase_sync.delivery.receiver import Answer
+from cardiophase_sync.delivery.topics import Address
+
+MAX_SAMPLES = 6_000_000  # the longest test at the highest rate
+
+_REJECTIONS = {"erased": "it was erased at the clinic", "unasked": "the clinic did not ask for this original"}
+_RECEIPTED: dict[str, Kind] = {"test": "test", "original": "original"}
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class _Handled:
+    address: Address
+    outcome: str
+    answer: Receipt | Mail | None = None
+
+
+class Ingest:
+    def __init__(self, database: Database, metrics: Metrics, *, alert: bool) -> None:
+        self._database = database
+        self._metrics = metrics
+        self._alert = alert
+
+    def __call__(self, batch: Sequence[Incoming]) -> list[Answer]:
+        with self._metrics.batch_s.time():
+            handled = self._guarded(batch)
+        for each in handled:
+            kind = each.address.kind if each.address.kind in (*_RECEIPTED, "status") else "other"
+            self._metrics.messages.labels(kind, each.outcome).inc()
+        return [(each.address.identity, each.answer) for each in handled if each.answer]
+
+    def _guarded(self, batch: Sequence[Incoming]) -> list[_Handled]:
+        """A fault on this side gets no answer, so the device keeps its test and tries again."""
+        try:
+            return self._handle(batch)
+        except DatabaseError as error:
+            log.error("%s", error)
+        except Exception as error:
+            if len(batch) > 1:  # one bad message must not hold up its neighbours
+                return [handled for message in batch for handled in self._guarded([message])]
+            log.error("cannot store a message from %s: %s", batch[0][0].identity, type(error).__name__)
+        return [_Handled(address, "failed") for address, _ in batch]
+
+    def _handle(self, batch: Sequence[Incoming]) -> list[_Handled]:
+        with self._database.read() as connection:
+            senders = fleet.senders(connection, {address.identity for address, _ in batch})
+        handled: list[_Handled] = []
+        parcels: list[tuple[Address, Submission | Original]] = []
+        statuses: list[tuple[Address, Status]] = []
+        for address, payload in batch:
+            sender = senders.get(address.identity)
+            try:
+                if address.kind == "status":
+                    statuses.append((address, payloads.decode_status(payload)))
+                elif sender and not sender.revoked and address.kind in _RECEIPTED and address.id:
+                    parcels.append((address, _parcel(address, payload)))
+                else:
+                    handled.append(_Handled(address, "ignored"))
+            except ProtocolError as error:
+                handled.append(_rejected(address, str(error)))
+        if parcels:
+            with self._database.write() as connection:
+                handled += self._store(connection, parcels, senders)
+        if statuses:
+            statuses.sort(key=lambda each: each[0].identity)  # in one order, or two workers could deadlock
+            with self._database.write() as connection:
+                handled += [_answer(connection, *each, senders.get(each[0].identity)) for each in statuses]
+        return handled
+
+    def _store(
+        self,
+        connection: Connection,
+        parcels: Sequence[tuple[Address, Submission | Original]],
+        senders: Mapping[str, fleet.Sender],
+    ) -> list[_Handled]:
+        tests = [(address, parcel) for address, parcel in parcels if isinstance(parcel, Submission)]
+        batch = [(senders[address.identity], test) for address, test in tests]
+        outcomes = intake.store_tests(connection, batch, alert=self._alert)
+        handled = [_receipted(address, outcome) for (address, _), outcome in zip(tests, outcomes, strict=True)]
+        for address, parcel in parcels:
+            if isinstance(parcel, Original):
+                outcome = intake.store_original(connection, senders[address.identity], parcel)
+                handled.append(_receipted(address, outcome))
+        return handled
+
+
+def _parcel(address: Address, payload: bytes) -> Submission | Original:
+    parcel = payloads.decode_test(payload) if address.kind == "test" else payloads.decode_original(payload)
+    if parcel.id != address.id:
+        raise ProtocolError("the id in the message is not the one in its topic")
+    if parcel.record or isinstance(parcel, Submission):
+        _check_record(parcel.record)
+    return parcel
+
+
+def _check_record(record: bytes) -> None:
+    """A few bytes can claim millions of samples, so the limit is on what the record would decode to."""
+    try:
+        header = read_header(record)
+    except RecordError as error:
+        raise ProtocolError(f"the record cannot be read: {error}") from error
+    if header.samples * len(header.leads) > MAX_SAMPLES:
+        raise ProtocolError(f"the record has more than the limit of {MAX_SAMPLES:,} samples")
+
+
+def _receipted(address: Address, outcome: intake.Outcome) -> _Handled:
+    if outcome in _REJECTIONS:
+        return _rejected(address, _REJECTIONS[outcome])
+    return _Handled(address, outcome, Receipt(_RECEIPTED[address.kind], address.id))
+
+
+def _rejected(address: Address, reason: str) -> _Handled:
+    log.warning("rejected a message from %s (%s): %s", address.identity, address.kind, reason)
+    kind = _RECEIPTED.get(address.kind)
+    return _Handled(address, "rejected", Receipt(kind, address.id, reason) if kind else None)
+
+
+def _answer(connection: Connection, address: Address, status: Status, sender: fleet.Sender | None) -> _Handled:
+    if sender is None or sender.revoked:
+        return _Handled(address, "ignored", Mail(status.nonce, refusal="revoked" if sender else "unknown"))
+    fleet.note_contact(connection, sender.device_id, status)
+    mail.mark_delivered(connection, sender.device_id, status.received)
+    return _Handled(address, "stored", Mail(status.nonce, mail.waiting(connection, sender.device_id)))

@@ -1,0 +1,117 @@
+"""One connection to the broker. It keeps no session: whatever it loses, the outbox sends again."""
+
+import asyncio
+import logging
+import random
+import socket
+from collections.abc import AsyncIterator
+from contextlib import AsyncExitStack, asynccontextmanager, suppress
+from pathlib import Path
+
+import aiomqtt
+
+from cardiophase_sync.delivery import topics
+from cardiophase_sync.delivery.bundle import Bundle
+from cardiophase_sync.delivery.errors import DeliveryError
+from cardiophase_sync.delivery.probe import probe
+
+_MAX_QUEUED_BYTES = 64 * 2**20
+_MAX_QUEUED = 10_000
+_GOODBYE_S = 1.0
+
+_library_log = logging.getLogger(f"{__name__}.aiomqtt")
+_library_log.setLevel(logging.CRITICAL)  # what it would say reaches the caller as a DeliveryError
+
+Incoming = tuple[topics.Address, bytes]
+
+
+class Link:
+    def __init__(self, client: aiomqtt.Client, identity: str) -> None:
+        self.identity = identity
+        self._client = client
+        self._queue: asyncio.Queue[Incoming | None] = asyncio.Queue()
+        self._queued_bytes = 0
+
+    async def send(self, topic: str, payload: bytes, *, qos: int, timeout_s: float | None = None) -> None:
+        await self._client.publish(topic, payload, qos, timeout=timeout_s)
+
+    async def receive(self, timeout_s: float | None, limit: int = 1000) -> list[Incoming]:
+        """All that has arrived, as soon as anything has; nothing after `timeout_s`."""
+        try:
+            async with asyncio.timeout(timeout_s):
+                items = [await self._queue.get()]
+        except TimeoutError:
+            return []
+        items += [self._queue.get_nowait() for _ in range(min(limit - 1, self._queue.qsize()))]
+        if items == [None]:
+            raise aiomqtt.MqttError("disconnected")
+        if items[-1] is None:
+            self._queue.put_nowait(None)
+        arrived = [item for item in items if item]
+        self._queued_bytes -= sum(len(payload) for _, payload in arrived)
+        return arrived
+
+    async def _pump(self) -> None:
+        with suppress(aiomqtt.MqttError):
+            async for message in self._client.messages:
+                address = topics.parse(message.topic.value)
+                has_room = self._queued_bytes < _MAX_QUEUED_BYTES and self._queue.qsize() < _MAX_QUEUED
+                if address and has_room and not message.retain:
+                    self._queued_bytes += len(message.payload)
+                    self._queue.put_nowait((address, message.payload))
+        self._queue.put_nowait(None)
+
+
+@asynccontextmanager
+async def connect(bundle: Bundle, path: Path, subscription: str, *, deadline: float) -> AsyncIterator[Link]:
+    """`deadline` is on the event loop's clock. Every failure of the link is a DeliveryError."""
+    context = bundle.tls_context(path)
+    address = await probe(bundle, context, max(deadline - asyncio.get_running_loop().time(), 0.1))
+    client = aiomqtt.Client(
+        address,
+        bundle.broker.port,
+        identifier=bundle.identity,
+        tls_context=context,
+        logger=_library_log,
+        socket_options=[(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)],
+    )
+    link = Link(client, bundle.identity)
+    stack = AsyncExitStack()
+    try:
+        async with asyncio.timeout_at(deadline):
+            await stack.enter_async_context(client)
+            granted = await client.subscribe(subscription, qos=1)
+        if any(getattr(code, "is_failure", False) for code in granted):
+            raise DeliveryError(f"the broker at {bundle.broker} refuses a subscription to {subscription}")
+        stack.callback(asyncio.create_task(link._pump()).cancel)
+        yield link
+    except (aiomqtt.MqttError, TimeoutError) as error:
+        raise DeliveryError(f"lost the link to the clinic at {bundle.broker}") from error
+    finally:
+        with suppress(aiomqtt.MqttError, TimeoutError):
+            async with asyncio.timeout(_GOODBYE_S):
+                await stack.aclose()
+        _release(client)
+
+
+def _release(client: aiomqtt.Client) -> None:
+    """aiomqtt leaves its socket open and watched after a failure, and has no public way to close it."""
+    client._client._sock_close()
+    for future in (client._connected, client._disconnected):
+        if future.done() and not future.cancelled():
+            future.exception()
+
+
+class Backoff:
+    """Doubling pauses, spread at random so that a fleet does not return all at once."""
+
+    def __init__(self, first_s: float, longest_s: float) -> None:
+        self._first_s = self._next_s = first_s
+        self._longest_s = longest_s
+
+    def reset(self) -> None:
+        self._next_s = self._first_s
+
+    def next_s(self) -> float:
+        pause_s, self._next_s = self._next_s, min(2 * self._next_s, self._longest_s)
+        return pause_s * random.uniform(0.5, 1)

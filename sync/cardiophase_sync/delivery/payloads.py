@@ -1,0 +1,132 @@
+"""Messages as bytes. Small ones are JSON; a test or an original is deflated JSON followed by its record."""
+
+import json
+import zlib
+from dataclasses import asdict
+from datetime import datetime
+from typing import Any
+
+from cardiophase_sync.delivery.fields import Fields
+from cardiophase_sync.delivery.messages import (
+    LIGHTS,
+    Letter,
+    Mail,
+    Original,
+    Person,
+    ProtocolError,
+    Receipt,
+    Status,
+    Submission,
+)
+
+MAX_PAYLOAD_BYTES = 8 * 2**20
+MAX_PACKET_BYTES = MAX_PAYLOAD_BYTES + 1024  # with the topic
+MAX_JSON_BYTES = 512 * 2**10
+MAX_NAME = 200
+_MAX_ITEMS = 100
+_MAX_LINE = 500
+_MAX_NOTE = 10_000
+
+
+def encode(message: Submission | Original | Receipt | Status | Mail) -> bytes:
+    if not isinstance(message, Submission | Original):
+        return _json(asdict(message))
+    header = {key: value for key, value in vars(message).items() if key != "record"}
+    text = _json(header | {"record_crc32": zlib.crc32(message.record)})
+    _check_size("the result", len(text), MAX_JSON_BYTES)
+    payload = zlib.compress(text) + message.record
+    _check_size("the message", len(payload), MAX_PAYLOAD_BYTES)
+    return payload
+
+
+def decode_test(payload: bytes) -> Submission:
+    fields, record = _unpack(payload)
+    person = fields.object("person") if fields.has("person") else None
+    return Submission(
+        id=fields.id("id"),
+        taken_at=fields.time("taken_at"),
+        result=_checked_result(fields.object("result")),
+        record=record,
+        person=Person(person.id("id"), person.optional_text("name", MAX_NAME)) if person else None,
+        symptoms=fields.ids("symptoms", _MAX_ITEMS) if fields.has("symptoms") else None,
+        after_load=fields.flag("after_load"),
+        source=fields.id("source"),
+        software=fields.text("software", _MAX_LINE),
+    )
+
+
+def decode_original(payload: bytes) -> Original:
+    fields, record = _unpack(payload)
+    refusal = fields.optional_text("refusal", _MAX_LINE)
+    if bool(record) == bool(refusal):
+        raise ProtocolError("an original has either a record or a refusal")
+    return Original(fields.id("id"), record, refusal)
+
+
+def decode_status(payload: bytes) -> Status:
+    fields = _plain(payload)
+    counts = fields.count("backlog"), fields.count("set_aside")
+    return Status(fields.id("nonce"), *counts, fields.text("software", _MAX_LINE), fields.ids("received", _MAX_ITEMS))
+
+
+def decode_receipt(payload: bytes) -> Receipt:
+    fields = _plain(payload)
+    is_test = fields.choice("kind", ("test", "original")) == "test"
+    return Receipt("test" if is_test else "original", fields.id("id"), fields.optional_text("rejection", _MAX_LINE))
+
+
+def decode_mail(payload: bytes) -> Mail:
+    fields = _plain(payload)
+    letters = tuple(map(_letter, fields.objects("letters", _MAX_ITEMS)))
+    return Mail(fields.id("nonce"), letters, fields.optional_text("refusal", _MAX_LINE))
+
+
+def _letter(fields: Fields) -> Letter:
+    words = fields.text("author", _MAX_LINE), fields.text("text", _MAX_NOTE)
+    return Letter(fields.id("id"), fields.id("kind"), fields.id("test_id"), fields.time("written_at"), *words)
+
+
+def _checked_result(result: Fields) -> dict[str, Any]:
+    """Checks the keys that a clinic sorts and lists by. The others are kept as they came."""
+    result.choice("light", LIGHTS)
+    for reason in result.objects("reasons", _MAX_ITEMS):
+        reason.id("code")
+        reason.text("text", _MAX_NOTE)
+    if result.has("rhythm"):
+        result.id("rhythm")
+    for key in ("heart_rate_bpm", "beta_t"):
+        result.optional_number(key)
+    return result.values
+
+
+def _json(values: dict[str, Any]) -> bytes:
+    def plain(value: Any) -> Any:
+        return value.isoformat() if isinstance(value, datetime) else asdict(value)
+
+    return json.dumps(values, default=plain, separators=(",", ":")).encode()
+
+
+def _plain(payload: bytes) -> Fields:
+    _check_size("the message", len(payload), MAX_JSON_BYTES)
+    return Fields.parse(payload)
+
+
+def _unpack(payload: bytes) -> tuple[Fields, bytes]:
+    _check_size("the message", len(payload), MAX_PAYLOAD_BYTES)
+    inflater = zlib.decompressobj()
+    try:
+        text = inflater.decompress(payload, MAX_JSON_BYTES + 1)
+    except zlib.error:
+        raise ProtocolError("the message is damaged") from None
+    _check_size("the result", len(text), MAX_JSON_BYTES)
+    if not inflater.eof:
+        raise ProtocolError("the message is cut short")
+    fields = Fields.parse(text)
+    if fields.values.get("record_crc32") != zlib.crc32(inflater.unused_data):
+        raise ProtocolError("the record does not match its checksum")
+    return fields, inflater.unused_data
+
+
+def _check_size(what: str, size_bytes: int, limit_bytes: int) -> None:
+    if size_bytes > limit_bytes:
+        raise ProtocolError(f"{what} is larger than the limit of {limit_bytes:,} bytes")

@@ -1,0 +1,28 @@
+"""The topics: `cardiophase/v1/IDENTITY/up|down/KIND[/ID]`. Identities and ids are random, so none holds a name."""
+
+import re
+from dataclasses import dataclass
+
+ROOT = "cardiophase/v1"
+ID = re.compile(r"[0-9A-Za-z_-]{1,64}")
+_TOPIC = re.compile(rf"{ROOT}/({ID.pattern})/(?:up|down)/([a-z]{{1,20}})(?:/({ID.pattern}))?")
+
+
+@dataclass(frozen=True)
+class Address:
+    identity: str
+    kind: str
+    id: str = ""
+
+
+def up(identity: str, *levels: str) -> str:
+    return "/".join((ROOT, identity, "up", *levels))
+
+
+def down(identity: str, *levels: str) -> str:
+    return "/".join((ROOT, identity, "down", *levels))
+
+
+def parse(topic: str) -> Address | None:
+    found = _TOPIC.fullmatch(topic)
+    return Address(*found.groups("")) if found else None

@@ -1,0 +1,48 @@
+from contextlib import closing
+
+import pytest
+
+from cardiophase_clinic.database import Database
+from tests.clinic import servers
+
+
+@pytest.fixture(autouse=True)
+def clinic_dir(tmp_path, monkeypatch):
+    """No test may touch the user's own clinic."""
+    monkeypatch.setenv("CARDIOPHASE_CLINIC_DATA", str(tmp_path / "clinic"))
+    return tmp_path / "clinic"
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    if not servers.find("initdb"):
+        pytest.skip("PostgreSQL is not installed")
+    with servers.postgres() as server:
+        yield server
+
+
+@pytest.fixture
+def postgres_url(postgres):
+    """An empty database, without a schema."""
+    return postgres.new_database()
+
+
+@pytest.fixture
+def sqlite_database(tmp_path):
+    with closing(Database.open(f"sqlite:///{tmp_path / 'clinic.sqlite3'}")) as database:
+        yield database
+
+
+@pytest.fixture(params=["sqlite", "postgresql"])
+def database(request):
+    if request.param == "sqlite":
+        yield request.getfixturevalue("sqlite_database")
+        return
+    with closing(Database.open(request.getfixturevalue("postgres_url"))) as database:
+        yield database
+
+
+@pytest.fixture
+def needs_mosquitto():
+    if not servers.find("mosquitto"):
+        pytest.skip("Mosquitto is not installed")

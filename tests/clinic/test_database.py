@@ -1,0 +1,136 @@
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from datetime import UTC, datetime, timedelta, timezone
+
+import pytest
+from alembic.autogenerate import compare_metadata
+from alembic.runtime.migration import MigrationContext
+from sqlalchemy import func, select, text
+
+import cardiophase_clinic.access.tables  # noqa: F401
+from cardiophase import CardiophaseError, InputError
+from cardiophase_clinic.database import Database, erasure, fleet, intake, listings, mail, reviews, tables
+from cardiophase_sync.delivery.messages import Original, Person
+from tests.clinic.making import submission
+
+ANN = Person("ann", "Ann")
+
+
+@pytest.fixture
+def sender(database):
+    with database.write() as connection:
+        return fleet.add_device(connection, "hall")
+
+
+def store(database, sender, *tests):
+    with database.write() as connection:
+        return intake.store_tests(connection, [(sender, test) for test in tests], alert=True)
+
+
+def count(database, table):
+    with database.read() as connection:
+        return connection.scalar(select(func.count()).select_from(table))
+
+
+def test_migrations_make_the_tables_that_the_code_expects(database):
+    with database.read() as connection:
+        assert compare_metadata(MigrationContext.configure(connection), tables.metadata) == []
+
+
+def test_a_database_of_a_newer_release_is_left_alone(database):
+    with database.write() as connection:
+        connection.execute(text("UPDATE alembic_version SET version_num = '9999'"))
+    with pytest.raises(CardiophaseError, match="newer Cardiophase"):
+        database.migrate()
+
+
+def test_a_failed_transaction_leaves_nothing(database, sender):
+    def fail():
+        with database.write() as connection:
+            intake.store_tests(connection, [(sender, submission())])
+            raise KeyError
+
+    with pytest.raises(KeyError):
+        fail()
+    assert count(database, tables.tests) == 0
+
+
+def test_workers_that_race_store_each_test_once(database, sender):
+    tests = [submission("red", person=Person(f"p{number % 7}")) for number in range(40)]
+    with ThreadPoolExecutor(4) as pool:
+        orders = [tests, tests[::-1], tests + tests, tests[20:] + tests[:20]]
+        outcomes = [each for done in pool.map(lambda order: store(database, sender, *order), orders) for each in done]
+    assert (outcomes.count("stored"), outcomes.count("duplicate")) == (40, 160)
+    assert [count(database, table) for table in (tables.records, tables.alerts, tables.people)] == [40, 40, 7]
+
+
+def test_one_device_cannot_touch_the_tests_or_people_of_another(database, sender):
+    test = submission(person=ANN)
+    store(database, sender, test)
+    with database.write() as connection:
+        other = fleet.add_device(connection, "gate")
+        mail.request_original(connection, 1, "dr")
+        assert intake.store_original(connection, other, Original(test.id, b"forged")) == "unasked"
+        assert mail.waiting(connection, other.device_id) == ()
+        mail.mark_delivered(connection, other.device_id, [mail.waiting(connection, sender.device_id)[0].id])
+        assert len(mail.waiting(connection, sender.device_id)) == 1
+    store(database, other, replace(test, person=Person("ann", "Not Ann")))
+    with database.read() as connection:
+        assert connection.scalars(select(tables.people.c.name).order_by("id")).all() == ["Ann", "Not Ann"]
+
+
+def test_times_come_back_in_utc(database, sender):
+    store(database, sender, submission(taken_at=datetime(2030, 1, 1, 1, tzinfo=timezone(timedelta(hours=3)))))
+    with database.read() as connection:
+        assert next(listings.tests(connection))["taken_at"] == "2029-12-31T22:00:00+00:00"
+
+
+def test_unreviewed_reds_come_first_and_an_overruled_light_is_remembered(database, sender):
+    for test in (submission(), submission("red"), submission("red"), submission(symptoms=("chest_pain",))):
+        store(database, sender, test)
+    order = select(tables.tests.c.id).order_by(tables.tests.c.urgency.desc())
+    with database.write() as connection:
+        reviews.review(connection, 2, "dr", light="yellow")
+        assert connection.scalars(order).all() == [3, 4, 1, 2]
+        reviews.reopen(connection, 2)
+        test = reviews.find_test(connection, 2)
+    assert (test.light, test.device_light, test.urgency) == ("yellow", "red", reviews.URGENCIES["yellow"])
+
+
+def test_sending_again_cannot_undo_an_erasure(database, sender):
+    old, on_its_way, guest = submission("red", person=ANN), submission(person=ANN), submission()
+    store(database, sender, old)
+    store(database, sender, guest)
+    with database.write() as connection:
+        mail.write_note(connection, 1, "dr", "Come in")
+        assert erasure.erase_person(connection, 1) == 1
+        erasure.erase_test(connection, 2)
+    assert store(database, sender, old, on_its_way, guest) == ["erased"] * 3
+    assert not any(count(database, each) for each in (tables.people, tables.records, tables.letters, tables.alerts))
+    assert store(database, sender, submission(person=ANN, taken_at=datetime.now(UTC))) == ["stored"]
+
+
+def test_an_original_is_asked_for_once_and_again_after_a_refusal(database, sender):
+    store(database, sender, test := submission())
+    with database.write() as connection:
+        for _ in range(2):
+            mail.request_original(connection, 1, "dr")
+        assert len(mail.waiting(connection, sender.device_id)) == 1
+        intake.store_original(connection, sender, Original(test.id, refusal="no"))
+        mail.request_original(connection, 1, "dr")
+        assert len(mail.waiting(connection, sender.device_id)) == 2
+        assert intake.store_original(connection, sender, Original(test.id, b"whole")) == "stored"
+        assert intake.store_original(connection, sender, Original(test.id, refusal="late")) == "duplicate"
+        assert connection.scalar(select(tables.originals.c.record)) == b"whole"
+
+
+@pytest.mark.parametrize(("note", "cause"), [(" \n", "empty"), ("x" * 2001, "at most 2,000"), ("a\0", "not text")])
+def test_a_note_that_cannot_be_sent_is_refused(sqlite_database, note, cause):
+    with sqlite_database.write() as connection, pytest.raises(InputError, match=cause):
+        mail.write_note(connection, 1, "dr", note)
+
+
+@pytest.mark.parametrize("url", ["", "clinic.db", "sqlite://", "mysql://clinic"])
+def test_only_the_two_kinds_of_database_are_taken(url):
+    with pytest.raises(InputError, match="postgresql://"):
+        Database(url)
