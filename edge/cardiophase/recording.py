@@ -14,12 +14,16 @@ MAX_HIGHPASS_HZ = 10.0
 
 @dataclass(frozen=True, eq=False)
 class Recording:
-    """Raw samples, NaN where missing. Unless `calibrated`, their scale is arbitrary."""
+    """Raw samples, NaN where missing. Unless `calibrated`, their scale is arbitrary.
+
+    `lead` names the lead, such as "II", only where it is known not to be lead I.
+    """
 
     samples_mv: NDArray[np.float64]
     rate_hz: float
     calibrated: bool = True
     highpass_hz: float | None = None
+    lead: str | None = None
 
     def __post_init__(self) -> None:
         if not MIN_RATE_HZ <= self.rate_hz <= MAX_RATE_HZ:

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cardiophase.errors import InputError
-from cardiophase.files import read, text, write_csv
+from cardiophase.files import limits, read, write_csv
 from cardiophase.generator import generate
 from cardiophase.recording import Recording
 
@@ -168,8 +168,8 @@ def test_a_refusal_is_one_line_with_the_file_and_the_cause(load, cause):
 
 
 def test_the_size_limit_is_checked_before_reading(load, monkeypatch):
-    monkeypatch.setattr(text, "MAX_TEXT_BYTES", 1000)
-    with pytest.raises(InputError, match="the limit for text"):
+    monkeypatch.setattr(limits, "MAX_FILE_BYTES", 1000)
+    with pytest.raises(InputError, match="MB; the limit is"):
         load(PLAIN)
 
 

@@ -40,7 +40,7 @@ def parser_for(cells: Sequence[str]) -> Parser | None:
     present = [cell for cell in cells if not is_missing(cell)]
     numbers = [cell for cell in present if _NUMBER.fullmatch(cell)]
     if 2 * len(numbers) >= len(present):
-        return _with_comma if _decimal_mark(numbers) == "," else _with_point
+        return _with_comma if _decimal_mark(numbers) == "," else with_point
     return clock_s if 2 * sum(map(is_clock, present)) >= len(present) else None
 
 
@@ -55,7 +55,7 @@ def _decimal_mark(numbers: Sequence[str]) -> str:
     return mark
 
 
-def _with_point(cell: str) -> float:
+def with_point(cell: str) -> float:
     try:
         return float(cell)
     except ValueError:

@@ -2,27 +2,29 @@
 
 import math
 import os
-from pathlib import Path
+import re
+from collections.abc import Iterator
 
-from cardiophase.errors import InputError
+from cardiophase.exports.saving import save
 from cardiophase.recording import Recording
 
 TITLE = "# Cardiophase recording"
+_PIECE_ROWS = 10_000
 
 
 def write_csv(path: str | os.PathLike[str], recording: Recording) -> None:
-    """Write a file from which `read` gives back the same samples, gaps, rate, calibration and high-pass."""
+    """Write a file from which `read` gives back the same samples, gaps, rate, calibration, high-pass and lead."""
+    save(path, csv_pieces(recording))
+
+
+def csv_pieces(recording: Recording) -> Iterator[bytes]:
     head = [TITLE, f"# Sample rate: {recording.rate_hz!r} Hz"]
     if recording.highpass_hz is not None:
         head.append(f"# Analog high-pass: {float(recording.highpass_hz)!r} Hz")
+    if recording.lead:
+        head.append(f"# Lead: {re.sub('[^A-Za-z0-9]', '', recording.lead)}")
     head.append("time_s,ecg_mv" if recording.calibrated else "time_s,ecg_counts")
-    rows = (
-        f"{i / recording.rate_hz:.6f},{float(value) if math.isfinite(value) else ''}\n"
-        for i, value in enumerate(recording.samples_mv)
-    )
-    try:
-        with Path(path).open("w", encoding="utf-8", newline="\n") as file:
-            file.writelines(f"{line}\n" for line in head)
-            file.writelines(rows)
-    except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror or error}") from error
+    yield "".join(f"{line}\n" for line in head).encode()
+    for start in range(0, len(recording.samples_mv), _PIECE_ROWS):
+        values = enumerate(recording.samples_mv[start : start + _PIECE_ROWS].tolist(), start)
+        yield "".join(f"{i / recording.rate_hz:.6f},{x if math.isfinite(x) else ''}\n" for i, x in values).encode()

@@ -1,59 +1,71 @@
 """Delimited text as a recording: which column is time, which is the ECG, and in what unit."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from cardiophase.analysis.arrays import Floats
 from cardiophase.errors import InputError
+from cardiophase.files.channel import Channel
 from cardiophase.files.csv_writer import TITLE
-from cardiophase.files.leads import choose_lead, names_ecg
-from cardiophase.files.limits import check_rate
-from cardiophase.files.preamble import stated_highpass_hz, stated_rate_hz, stated_unit
+from cardiophase.files.leads import choose_lead, names_ecg, other_lead
+from cardiophase.files.options import NeedsOption, Options
+from cardiophase.files.preamble import lone_unit, stated_highpass_hz, stated_lead, stated_rate_hz, stated_unit
 from cardiophase.files.table import Column, Table, parse_table
 from cardiophase.files.text import open_lines
 from cardiophase.files.timing import on_even_grid, place
-from cardiophase.files.units import MV_PER_UNIT, SECONDS_PER_UNIT, given_scale_mv, stated_scale_mv, unit_of, words
+from cardiophase.files.units import MV_PER_UNIT, SECONDS_PER_UNIT, is_mangled, unit_of, words
 from cardiophase.recording import MAX_RATE_HZ, MIN_RATE_HZ, Recording
 
-_TIME_WORDS = {"t", "time", "timestamp", "elapsed", "zeit", "temps", "tiempo", "tempo", "czas", "время", "час"}
+_TIME_WORDS = {"t", "time", "timestamp", "elapsed", "zeit", "zeitstempel", "temps", "tiempo", "tempo", "tijd", "tid"}
+_TIME_WORDS |= {"czas", "čas", "aika", "idő", "zaman", "время", "час", "时间", "時間", "시간"}
 _DAY_S = 86_400
 
 
-def read_delimited(path: Path, *, lead: str | None, rate_hz: float | None, unit: str | None) -> Recording:
+def read_delimited(path: Path, options: Options) -> Recording:
     with open_lines(path) as lines:
-        table = parse_table(lines)
-    signal = _signal(table.columns, lead)
-    values, rate_hz = _evenly_spaced(table, signal, rate_hz)
-    raw = Recording(values, rate_hz)
-    scale_mv = _scale_mv(table, signal, raw) if unit is None else given_scale_mv(unit)
-    return Recording(values * (scale_mv or 1.0), rate_hz, scale_mv is not None, stated_highpass_hz(table.preamble))
+        table = parse_table(lines, path.stat().st_size)
+    signals = _signals(table.columns, options.lead)
+    names = [signal.label for signal in signals]
+    lead = stated_lead(table.preamble) if len(signals) == 1 and not other_lead(names[0]) else ""
+    if names_ecg(lead) and options.lead != names[0]:
+        names = [lead]
+
+    def load(index: int) -> tuple[Floats, float]:
+        return _evenly_spaced(table, replace(signals[index], fault=None), options.rate_hz)
+
+    signal = signals[index := choose_lead(names, options.lead, load)]
+    values, rate_hz = _evenly_spaced(table, signal, options.rate_hz)
+    name, is_ours = lead if other_lead(lead) else names[index], any(TITLE in line for line in table.preamble)
+    channel = Channel(name, values, rate_hz, _unit(table, signal), stated_highpass_hz(table.preamble), is_ours)
+    return channel.recording(options)
 
 
-def _signal(columns: Sequence[Column], lead: str | None) -> Column:
+def _signals(columns: Sequence[Column], lead: str | None) -> list[Column]:
     signals = [c for c in columns if not _is_time(c) and (len(columns) == 1 or _counter_steps(c) is None)]
     signals = [c for c in signals if names_ecg(c.name) or len(_present(c))]
     if not signals:
         raise InputError("it holds times or row numbers but no signal")
-    if lead is None:
+    if lead is None and len(signals) > 1:
         # Flags are no candidates. A flat lead I is, for another lead must not stand in for it.
-        signals = [c for c in signals if names_ecg(c.name) or len(np.unique(_present(c))) > 2] or signals
-    return signals[choose_lead([c.label for c in signals], lead)]
+        return [c for c in signals if names_ecg(c.name) or len(np.unique(_present(c))) > 2] or signals
+    return signals
 
 
-def _scale_mv(table: Table, signal: Column, raw: Recording) -> float | None:
-    unit = unit_of(signal.name) if unit_of(signal.name) in MV_PER_UNIT else stated_unit(table.preamble)
-    if any(TITLE in line for line in table.preamble):
-        return MV_PER_UNIT.get(unit)
-    return stated_scale_mv(unit, raw.samples_mv, raw.rate_hz)
+def _unit(table: Table, signal: Column) -> str:
+    unit = unit_of(signal.name)
+    if unit in MV_PER_UNIT or is_mangled(unit):
+        return unit
+    return stated_unit(table.preamble) or (lone_unit(table.preamble) if len(table.columns) == 1 else "")
 
 
 def _evenly_spaced(table: Table, signal: Column, given_hz: float | None) -> tuple[Floats, float]:
     values = signal.checked_values()
     if np.isnan(values).all():
         raise InputError(f"the column {signal.label!r} holds no samples")
-    others = [column for column in table.columns if column is not signal]
+    others = [column for column in table.columns if column.position != signal.position]
     clocks = [(column, unit_s) for column in others if _is_time(column) and (unit_s := _seconds_per_unit(column))]
     if clocks:
         # The steadiest is the sensor's own; a phone's tells when the samples arrived.
@@ -63,17 +75,23 @@ def _evenly_spaced(table: Table, signal: Column, given_hz: float | None) -> tupl
         times_s = (stamps[stamped] - stamps[stamped][0]) * unit_s
         if column.is_clock:
             times_s = np.unwrap(times_s, period=_DAY_S)
-        values, found_hz = on_even_grid(values[stamped], times_s, given_hz or _rate_hint_hz(table))
-        check_rate(given_hz, found_hz)
-        return values, found_hz
+        return on_even_grid(values[stamped], times_s, given_hz or _rate_hint_hz(table))
 
     rate_hz = stated_rate_hz(table.preamble) if given_hz is None else given_hz
     if rate_hz is None:
-        raise InputError("it does not say how many samples were taken each second; give that with --rate")
+        raise NeedsOption("it does not say how many samples were taken each second; give that with --rate", "rate")
     for column in others:
         if (steps := _counter_steps(column)) is not None:
             return place(values[np.isfinite(column.values)], steps), rate_hz
+    if not table.preamble and _starts_cut(values):
+        return np.r_[np.nan, values[1:]], rate_hz
     return values, rate_hz
+
+
+def _starts_cut(values: Floats) -> bool:
+    """A serial log may begin in the middle of a number, so that 512 is read as 12."""
+    rest = values[1:10_000][np.isfinite(values[1:10_000])]
+    return len(rest) > 0 and not (rest % 1).any() and 0 <= values[0] < 10 ** np.floor(np.log10(max(rest.min(), 1))) > 1
 
 
 def _rate_hint_hz(table: Table) -> float | None:

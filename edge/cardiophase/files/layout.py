@@ -10,12 +10,14 @@ from itertools import pairwise
 from cardiophase.errors import InputError
 from cardiophase.files.cells import Parser, is_missing, is_value, parser_for
 from cardiophase.files.limits import MAX_COLUMNS
-from cardiophase.files.preamble import stated_unit
-from cardiophase.files.units import MV_PER_UNIT, SECONDS_PER_UNIT, words
+from cardiophase.files.preamble import stated_columns, stated_unit
+from cardiophase.files.units import MV_PER_UNIT, SECONDS_PER_UNIT, is_mangled, unit_of, words
 
 _WHOLE_LINE = "\n"
 _SPACES = " "
-_COMMENT = re.compile(r"""\s*"?(?:#(?!N/A|NV)|//|%)+\s*""")
+_COMMENT = re.compile(r"""\s*"?(?:#(?!N/A|NV|[A-Z/0]+[!?])|//|%)+\s*""")
+_DAMAGED_NUMBER = re.compile(r"[-+−]?[.,]?\d[^\s/:]*")
+_DATE_OR_RATE = re.compile(r"\d+([-.])\d+\1\d+|.*hz", re.IGNORECASE)
 _COLUMNS_LABEL = re.compile(r"^(?:columns?|fields?)\s*[:=]\s*", re.IGNORECASE)
 
 
@@ -52,9 +54,14 @@ def find_layout(head: Sequence[str]) -> Layout:
     columns = list(zip(*(row for row in rows if len(row) == width), strict=True))
     parsers = tuple(parser_for(column) for column in columns)
     filled = [i for i, column in enumerate(columns) if parsers[i] and not all(map(is_missing, column))]
-    first_row = _first_row(head, separator, filled)
+    first_row = _with_damaged_rows(head, _first_row(head, separator, filled), separator, filled)
     used = max(i for i, column in enumerate(columns, 1) if any(column))  # the rest are trailing separators
-    names = _names(head[:first_row], separator, used, width)
+    described = stated_columns(head[:first_row])
+    names = (
+        (*described, *[""] * (width - used))
+        if len(described) == used
+        else _names(head[:first_row], separator, used, width)
+    )
     if separator == "," and not any(names) and _has_split_decimals(rows):
         raise InputError("commas seem to mark both its decimals and its columns; save it with semicolons or points")
     blanks = sum(not line.strip() for line in head[first_row:])
@@ -117,6 +124,28 @@ def _first_row(head: Sequence[str], separator: str, filled: Sequence[int]) -> in
     raise InputError("it holds no column of numbers")
 
 
+def _with_damaged_rows(head: Sequence[str], first_row: int, separator: str, filled: Sequence[int]) -> int:
+    """Moves the start up over rows that were meant as samples, so that they are refused like any later one."""
+    above = [(i, split(line, separator)) for i, line in enumerate(head[:first_row]) if line.strip()]
+    above = [(i, cells) for i, cells in above if not is_comment(head[i])]
+    while above and len(cells := above[-1][1]) > filled[-1] and not stated_unit([head[above[-1][0]]]):
+        wanted = [cells[i] for i in filled]
+        like_numbers = [bool(_DAMAGED_NUMBER.fullmatch(cell)) and not _DATE_OR_RATE.fullmatch(cell) for cell in wanted]
+        before = above[-2][1] if len(above) > 1 else []
+        under_units = len(before) == len(cells) and _names_units(before) and not stated_unit([head[above[-2][0]]])
+        starts_as_row = is_value(wanted[0]) or (like_numbers[0] and (len(wanted) == 1 or any(map(is_value, wanted))))
+        if not (starts_as_row or (under_units and (len(wanted) == 1 or any(like_numbers)) and not _names_units(cells))):
+            break
+        if any(set(cell) <= set("-=_") for cell in wanted if cell):
+            break  # a rule under the header
+        first_row = above.pop()[0]
+    return first_row
+
+
+def _names_units(cells: Sequence[str]) -> bool:
+    return any(_is_unit(unit_of(cell)) and len(words(cell)) < 4 for cell in cells)
+
+
 def _names(preamble: Sequence[str], separator: str, used: int, width: int) -> tuple[str, ...]:
     """The header is the last line above the samples that has a cell for each column."""
     rows: list[tuple[int, list[str]]] = []
@@ -142,4 +171,4 @@ def _doubt(line: str, cells: Sequence[str]) -> int:
 
 
 def _is_unit(cell: str) -> bool:
-    return " ".join(words(cell)) in MV_PER_UNIT.keys() | SECONDS_PER_UNIT.keys()
+    return " ".join(words(cell)) in MV_PER_UNIT.keys() | SECONDS_PER_UNIT.keys() or is_mangled(cell)

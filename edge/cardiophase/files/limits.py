@@ -2,11 +2,17 @@
 
 from cardiophase.errors import InputError
 
-MAX_TEXT_BYTES = 1_000_000_000
+MAX_FILE_BYTES = 5_000_000_000  # 48 hours of twelve leads at 1 kHz are 4.1 GB as EDF
+MAX_UPLOAD_BYTES = 300_000_000  # an upload is held in memory; 48 hours of three leads at 250 Hz are 259 MB
 MAX_LINE_CHARS = 100_000
 MAX_COLUMNS = 256
 MAX_SAMPLES = 200_000_000  # 48 hours at 1 kHz are 173 million
 RATE_TOLERANCE = 0.02
+
+
+def check_size(size_bytes: int) -> None:
+    if size_bytes > MAX_FILE_BYTES:
+        raise InputError(f"it is {size_bytes / 1e6:,.0f} MB; the limit is {MAX_FILE_BYTES / 1e6:,.0f} MB")
 
 
 def check_length(samples: float) -> None:

@@ -1,34 +1,40 @@
 """What the lines above the samples say about them. Nothing else in them, such as a name, is kept."""
 
+import json
 import re
 from collections.abc import Sequence
 
-from cardiophase.errors import InputError
-from cardiophase.files.units import fold
+from cardiophase.files.leads import LEAD_WORDS
+from cardiophase.files.options import NeedsOption
+from cardiophase.files.units import MV_PER_UNIT, fold, is_mangled
 
 _NUMBER = r"(\d+(?:[.,]\d+| \d{3}\b)?(?:e[-+]?\d+)?)"
 _BETWEEN = r"""(?:[\s"':=,;|~≈_()\[\]]|hz|гц)*"""
 _RATE_KEY = (
-    r"(?<![a-z])sampl\w*[ _-]?(?:rate|freq[a-z]*)|\bfs|\bsrate|^\W*rate(?!.*(?:bpm|min))"
+    r"(?<![a-z])sampl\w*[ _-]?(?:rate|fre[qk][a-z]*|hastighet)|\bfs|\bsrate|^\W*rate(?!.*(?:bpm|min))"
     r"|(?:abtast|mess)(?:rate|frequenz)|[ée]chantillonnage"
     r"|muestreo|campionamento|amostragem|дискретизаци\w|дискретизації|sampled at"
+    r"|bemonstering\w*|próbkowania|vzorkov\w*(?: frekvence)?|выборки|采样率|取樣率|サンプル?(?:リング)?レート"
 )
 _RATE = re.compile(rf"(?:{_RATE_KEY}){_BETWEEN}{_NUMBER}\s*(khz|кгц)?")
 _BARE_RATE = re.compile(rf"^\W*(?:(?:ecg|ekg)\W+(?:at )?)?{_NUMBER} ?(?:(khz)|hz)\W*$")
 _HIGHPASS = re.compile(rf"high[ _-]?pass{_BETWEEN}{_NUMBER}")
-_UNIT = re.compile(
-    r"""^\W*(?:units?|einheit|unité|unidad|unità|единиц\w|одиниц\w)[\s"':=,;|]+([^\W\d_]+)(?:[,;|]|\W*$)"""
-)
+_WATCH_RATE = re.compile(r"^\D+[,;](51\d(?:[.,]\d+)?) ?[^\W\d]+\W*$")  # under a key in any language
+_UNIT_KEY = "units?|einheit|unité|unidade?|unità|eenheid|enhe[td]|jednostka|jednotka|единиц\\w|одиниц\\w|单位|單位|単位"
+_UNIT = re.compile(rf"""^\W*(?:{_UNIT_KEY})[\s"':=,;|]+([^\s\d_"',;|.()]+)(?:[,;|]|\W*$)""")
+_KEY_AND_VALUE = re.compile(r"""[^,;\d]+[,;]"?([^,;"]+)"?""")
+_LEAD = re.compile(rf"""^\W*(?:{LEAD_WORDS})(?:\s*["']?[:=,;|\t]|\s)[\s"']*([^,;|"']+)\W*$""")
 
 
 def stated_rate_hz(lines: Sequence[str]) -> float | None:
     matches = [
         match for line in map(fold, lines) for pattern in (_RATE, _BARE_RATE) for match in pattern.finditer(line)
     ]
-    rates_hz = {_rate_hz(match[1], kilo=bool(match[2])) for match in matches}
+    matches = matches or [match for line in lines if (match := _WATCH_RATE.match(line))]
+    rates_hz = {_rate_hz(match[1], kilo=any(match.groups()[1:])) for match in matches}
     if len(rates_hz) > 1:
         listed = " and ".join(f"{rate_hz:g}" for rate_hz in sorted(rates_hz))
-        raise InputError(f"it states several rates, {listed} Hz; give the right one with --rate")
+        raise NeedsOption(f"it states several rates, {listed} Hz; give the right one with --rate", "rate")
     return next(iter(rates_hz), None)
 
 
@@ -36,10 +42,42 @@ def stated_unit(lines: Sequence[str]) -> str:
     return next((match[1] for line in lines if (match := _UNIT.match(fold(line)))), "")
 
 
+def lone_unit(lines: Sequence[str]) -> str:
+    """A unit under a key in any language. Above several columns such a line would be a header."""
+    values = (match[1].strip() for line in lines if (match := _KEY_AND_VALUE.fullmatch(line)))
+    return next((value for value in values if len(value) > 1 and (fold(value) in MV_PER_UNIT or is_mangled(value))), "")
+
+
+def stated_lead(lines: Sequence[str]) -> str:
+    return next((match[1].strip() for line in lines if (match := _LEAD.match(fold(line)))), "")
+
+
+def stated_columns(lines: Sequence[str]) -> list[str]:
+    """The names in a comment that holds JSON, each with the kind of sensor on it."""
+    for line in lines:
+        try:
+            described = json.loads(line[line.index("{") : line.rindex("}") + 1])
+        except (ValueError, RecursionError):
+            continue
+        devices = [each for each in (described, *described.values()) if isinstance(each, dict)]
+        if names := [name for device in devices for name in _device_columns(device)]:
+            return names
+    return []
+
+
 def stated_highpass_hz(lines: Sequence[str]) -> float | None:
     """Only our own key: another program's "high-pass" may be a digital filter, which must not be undone."""
     ours = (fold(line) for line in lines if "analog high-pass" in fold(line))
     return next((_number(match[1]) for line in ours if (match := _HIGHPASS.search(line))), None)
+
+
+def _device_columns(device: dict[str, object]) -> list[str]:
+    def texts(key: str) -> list[str]:
+        value = device.get(key)
+        return [str(item) for item in value] if isinstance(value, list) else []
+
+    sensors = dict(zip(texts("label"), texts("sensor"), strict=False))
+    return [f"{name} {sensors.get(name, '')}".strip() for name in texts("column") or texts("columns")]
 
 
 def _rate_hz(text: str, *, kilo: bool) -> float:

@@ -3,12 +3,13 @@
 import codecs
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TextIO
 
 from cardiophase.errors import InputError
-from cardiophase.files.limits import MAX_LINE_CHARS, MAX_TEXT_BYTES
+from cardiophase.files.limits import MAX_LINE_CHARS
+from cardiophase.files.units import MV_PER_UNIT, SECONDS_PER_UNIT, fold
 
 _SNIFF_BYTES = 65_536
 _MARKS = (  # UTF-32's mark begins with UTF-16's, so it comes first
@@ -20,27 +21,26 @@ _MARKS = (  # UTF-32's mark begins with UTF-16's, so it comes first
 )
 _OTHER_FORMATS = {
     rb"%PDF": "a PDF",
-    rb"ALIVE\0": "a Kardia .atc file",
-    rb"0 {7}[ -~]{160}\d\d\.\d\d\.\d\d|\xffBIOSEMI": "an EDF or BDF file",
     rb"PK\x03\x04|\xd0\xcf\x11\xe0": "a spreadsheet or an archive",
     rb"\x1f\x8b": "a compressed file",
     rb"\x89PNG|\xff\xd8\xff": "a picture",
+    rb"(?i)\s*<(?:\?xml|!doctype|html)": "an XML file or a web page",
 }
+_CYRILLIC_WORDS = {*MV_PER_UNIT, *SECONDS_PER_UNIT, "экг", "время", "частота", "отведение"}
 
 
 @contextmanager
 def open_lines(path: Path) -> Iterator[Iterator[str]]:
-    size = path.stat().st_size
-    if not path.is_file():
-        raise InputError("it is a folder or a device, not a file")
-    if size > MAX_TEXT_BYTES:
-        raise InputError(f"it is {size / 1e6:,.0f} MB; the limit for text is {MAX_TEXT_BYTES / 1e6:,.0f} MB")
     with path.open("rb") as file:
         start = file.read(_SNIFF_BYTES)
     encoding = _encoding(start)
     _refuse_binary(start, encoding, path.suffix)
     with path.open(encoding=encoding, errors="surrogateescape" if "utf-8" in encoding else "replace") as text:
         yield _lines(text)
+
+
+def decoded(raw: bytes) -> str:
+    return _mend(raw.decode(errors="surrogateescape"))
 
 
 def _lines(text: TextIO) -> Iterator[str]:
@@ -52,13 +52,16 @@ def _lines(text: TextIO) -> Iterator[str]:
 
 def _mend(line: str) -> str:
     """Read what is not UTF-8 in a legacy code page. A wrong one can only leave a name or a unit unrecognised."""
+    with suppress(UnicodeError):
+        return line.encode("cp1252").decode()  # UTF-8 that a spreadsheet took for its code page and saved again
+    return re.sub("[\udc80-\udcff]+", lambda match: _legacy(match[0].encode(errors="surrogateescape")), line)
 
-    def decode(match: re.Match[str]) -> str:
-        raw = match[0].encode(errors="surrogateescape")
-        is_cyrillic = re.search(rb"[\xc0-\xff]{3}|\xec\xc2", raw)
-        return raw.decode("cp1251" if is_cyrillic else "cp1252", errors="replace")
 
-    return re.sub("[\udc80-\udcff]+", decode, line)
+def _legacy(raw: bytes) -> str:
+    for encoding in ("cp1251", "cp866", "koi8_r") if len(raw) > 1 else ():
+        if fold(word := raw.decode(encoding, errors="replace")) in _CYRILLIC_WORDS:
+            return word
+    return raw.decode("cp1251" if re.search(rb"[\xc0-\xff]{3}", raw) else "cp1252", errors="replace")
 
 
 def _encoding(start: bytes) -> str:
@@ -74,8 +77,12 @@ def _encoding(start: bytes) -> str:
 def _refuse_binary(start: bytes, encoding: str, suffix: str) -> None:
     for pattern, kind in _OTHER_FORMATS.items():
         if re.match(pattern, start):
-            raise InputError(f"it is {kind}; only WFDB records and delimited text (CSV) can be read")
+            raise InputError(f"it is {kind}; the formats that can be read are CSV, EDF, BDF, WFDB and .atc")
     text = start.decode(encoding, errors="replace")
     if len(re.findall(r"[\x00-\x08\x0e-\x19]", text)) > len(text) / 50:
-        hint = "a WFDB data file needs its .hea header beside it" if suffix == ".dat" else "nor is it a WFDB record"
+        hint = (
+            "a WFDB data file needs its .hea header beside it"
+            if suffix == ".dat"
+            else "nor is it EDF, BDF, WFDB or .atc"
+        )
         raise InputError(f"it is not text; {hint}")

@@ -7,11 +7,12 @@ import numpy as np
 
 from cardiophase.analysis.arrays import Floats
 from cardiophase.errors import InputError
+from cardiophase.files.options import NeedsOption
 
 _SPELLINGS_MV = {
     1e3: "v volt volts в",
-    1.0: "mv millivolt millivolts мв",
-    1e-3: "uv μv æv mcv microvolt microvolts mikrovolt мкв",  # æ is the micro sign of a DOS code page
+    1.0: "mv millivolt millivolts milivolt мв 毫伏",
+    1e-3: "uv μv æv mcv microvolt microvolts mikrovolt мкв 微伏",  # æ is the micro sign of a DOS code page
     1e-6: "nv nanovolt nanovolts",
 }
 _SPELLINGS_S = {
@@ -23,10 +24,15 @@ _SPELLINGS_S = {
 }
 MV_PER_UNIT = {word: scale for scale, words in _SPELLINGS_MV.items() for word in words.split()}
 SECONDS_PER_UNIT = {word: scale for scale, words in _SPELLINGS_S.items() for word in words.split()}
-UNKNOWN_GAIN = {"counts", "count", "adc", "adu", "raw", "au", "nu"}
+UNKNOWN_GAIN = {"counts", "count", "adc", "adu", "raw", "au", "nu", "ацп"}
+_CHOICES = ("V", "mV", "uV", "counts")
+_ASK = "give the true unit with --unit (V, mV, uV, or counts for an unknown gain)"
 
 # What a heart, or the noise of a sensor without one, can swing in two seconds.
 _PLAUSIBLE_SWING_MV = (0.005, 50.0)
+_FEWEST_LEVELS = 16  # a signal with fewer is flat, and says nothing of its unit
+# What a wrong code page leaves of a unit with a micro sign, or of one in Cyrillic.
+_MANGLED = re.compile(r"(?:[^ -~]|\?){1,3}v|[?\ufffd\xa1-\xff\u2500-\u25ff]{2,3}")
 # "10 uV" and "mm/mV" are scales, not units.
 _SCALED = re.compile(
     r"(?:[(\[ x*_]|^)(?<!lead[ _])[\d.,]+[ _*]*[^\W\d_]+\W*$|\b(?:per|mm|cm|adu|adc|counts?|lsb) ?[/ ] ?\w+\W*$"
@@ -45,6 +51,8 @@ def words(name: str) -> list[str]:
 def unit_of(name: str) -> str:
     """The word that stands where a column's name has its unit, as in `ECG (mV)` or `time_s`."""
     name = re.sub(r"(?<=[)\]])[^()\[\]]*$", "", name)
+    if is_mangled(last := re.split(r"[\s(\[_,/]", name.rstrip(" )]"))[-1]):
+        return last
     return "" if _SCALED.search(fold(name)) else "".join(words(name)[-1:])
 
 
@@ -57,19 +65,26 @@ def given_scale_mv(unit: str) -> float | None:
 
 def stated_scale_mv(unit: str, values: Floats, rate_hz: float) -> float | None:
     """Millivolts per unit for a file's own label, if the values bear it out."""
-    scale_mv = MV_PER_UNIT.get(unit)
+    scale_mv = MV_PER_UNIT.get(fold(unit))
     if scale_mv is None:
+        if is_mangled(unit):
+            raise NeedsOption(f"its unit {unit!r} cannot be made out; {_ASK}", "unit", _CHOICES)
         return None
     swing_mv = _typical_swing(values, rate_hz) * scale_mv
     least_mv, most_mv = _PLAUSIBLE_SWING_MV
-    if swing_mv == 0 or least_mv <= swing_mv <= most_mv:
+    if least_mv <= swing_mv <= most_mv:
+        return scale_mv
+    if swing_mv < least_mv and (swing_mv == 0 or len(np.unique(values[:100_000])) < _FEWEST_LEVELS):
         return scale_mv
     if swing_mv > most_mv and scale_mv == MV_PER_UNIT["v"]:
         return None  # volts at an amplifier's output
-    raise InputError(
-        f"by its own unit the signal swings {swing_mv:.3g} mV, which no ECG does; "
-        "give the true unit with --unit (V, mV, uV, or counts for an unknown gain)"
-    )
+    hint = ", so these may be microvolts" if swing_mv > most_mv and scale_mv == 1 else ""
+    cause = f"by its own unit the signal swings {swing_mv:.3g} mV, which no ECG does{hint}"
+    raise NeedsOption(f"{cause}; {_ASK}", "unit", _CHOICES)
+
+
+def is_mangled(unit: str) -> bool:
+    return fold(unit) not in MV_PER_UNIT and bool(_MANGLED.fullmatch(unit.lower()))
 
 
 def _typical_swing(values: Floats, rate_hz: float) -> float:

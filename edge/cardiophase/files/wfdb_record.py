@@ -3,11 +3,17 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
+import numpy as np
+
+from cardiophase.analysis.arrays import Floats
 from cardiophase.errors import InputError
+from cardiophase.files.channel import Channel
 from cardiophase.files.leads import choose_lead
-from cardiophase.files.limits import check_length, check_rate
-from cardiophase.files.units import MV_PER_UNIT, fold, given_scale_mv
+from cardiophase.files.limits import check_length, check_size
+from cardiophase.files.options import Options
+from cardiophase.files.text import decoded
 from cardiophase.recording import Recording
 
 _MAX_HEADER_BYTES = 1_000_000
@@ -27,7 +33,7 @@ def find_header(path: Path) -> Path | None:
     return header if header.is_file() else None
 
 
-def read_wfdb(header: Path, *, lead: str | None, rate_hz: float | None, unit: str | None) -> Recording:
+def read_wfdb(header: Path, options: Options) -> Recording:
     if not 0 < header.stat().st_size <= _MAX_HEADER_BYTES:
         raise InputError("it is empty, or too large for a WFDB header")
     # wfdb opens names through fsspec, which takes "://" and "::" for addresses.
@@ -41,25 +47,40 @@ def read_wfdb(header: Path, *, lead: str | None, rate_hz: float | None, unit: st
         check_length(head.sig_len or 0)
         if not head.sig_name:
             raise InputError("the record has no signals")
-        channel = choose_lead([signal or str(i + 1) for i, signal in enumerate(head.sig_name)], lead)
-        record = wfdb.rdrecord(name, channels=[channel], smooth_frames=False)
-        values, found_hz = record.e_p_signal[0], record.fs * record.samps_per_frame[0]
-    check_rate(rate_hz, found_hz)
-    if unit is not None:
-        scale_mv = given_scale_mv(unit)
-    else:
-        scale_mv = MV_PER_UNIT.get(
-            _stated_unit(header, channel) if hasattr(head, "adc_gain") else fold(record.units[0])
-        )
-    return Recording(values * (scale_mv or 1.0), found_hz, calibrated=scale_mv is not None)
+        is_whole = hasattr(head, "adc_gain")  # not made of segments
+        for data in (header.with_name(file) for file in (head.file_name if is_whole else ())):
+            check_size(data.stat().st_size)
+
+        def load(channel: int) -> tuple[Floats, float]:
+            record = wfdb.rdrecord(name, channels=[channel], smooth_frames=False)
+            units[channel] = _stated_unit(header, channel) if is_whole else record.units[0]
+            if is_whole:
+                _check_sum(head, channel, record.e_p_signal[0])
+            return record.e_p_signal[0], record.fs * record.samps_per_frame[0]
+
+        units: dict[int, str] = {}
+        names = [signal or str(i + 1) for i, signal in enumerate(head.sig_name)]
+        channel = choose_lead(names, options.lead, load)
+        values, rate_hz = load(channel)
+    return Channel(names[channel], values, rate_hz, units[channel]).recording(options)
+
+
+def _check_sum(head: Any, channel: int, values: Floats) -> None:
+    """Writers that work out no checksum put 0. Gaps and skew change which samples it is of."""
+    stated = head.checksum[channel]
+    if not stated or head.skew[channel] or np.isnan(values).any():
+        return
+    total = int(np.rint(values * head.adc_gain[channel]).sum()) + head.baseline[channel] * len(values)
+    if (total - stated) % 2**16:
+        raise InputError("the checksum of this WFDB record fails: its samples are not those that its header describes")
 
 
 def _stated_unit(header: Path, channel: int) -> str:
     """From the header's own text: wfdb reads "µV" as "V", and a gain of 0, which means unknown, as 200 per mV."""
-    text = header.read_bytes().decode(errors="replace").replace("\ufffdV", "uV")
-    lines = [line.split() for line in text.splitlines() if line.strip() and not line.lstrip().startswith("#")]
+    lines = [line.split() for line in decoded(header.read_bytes()).lstrip("\ufeff").splitlines()]
+    lines = [line for line in lines if line and not line[0].startswith("#")]
     gain, _, unit = "".join(lines[1 + channel][2:3]).partition("/")
-    return fold(unit or "mV") if gain.partition("(")[0].strip("0.") else ""
+    return (unit or "mV") if gain.partition("(")[0].strip("0.") else ""
 
 
 @contextmanager
@@ -73,4 +94,4 @@ def _plain_errors() -> Iterator[None]:
     except FileNotFoundError as error:
         raise InputError(f"a file of this WFDB record is missing: {Path(error.filename or str(error)).name}") from error
     except Exception as error:  # wfdb has no error type of its own, and damage surfaces as nearly any
-        raise InputError(f"this WFDB record is damaged or cut short ({' '.join(str(error).split())})") from error
+        raise InputError("this WFDB record is damaged or cut short") from error

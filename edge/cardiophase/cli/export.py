@@ -1,0 +1,62 @@
+"""Save a stored test as a PDF report, EDF+, CSV or FHIR, or the history as CSV."""
+
+import argparse
+from itertools import islice
+from pathlib import Path
+
+from cardiophase.cli.output import tell
+from cardiophase.errors import InputError
+from cardiophase.exports import FORMATS, PAPERS, save
+from cardiophase.exports.stored import export_history, export_test
+from cardiophase.settings import data_dir
+from cardiophase.store import Store, StoredTest
+
+_LISTED = 4
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("id", metavar="ID", help="a test's id or its start; 'last' for the newest; 'history' for all")
+    formats = ", ".join(f"{extension} ({each.title})" for extension, each in FORMATS.items())
+    parser.add_argument("out", metavar="OUT", help=f"the file to write: {formats}")
+    parser.add_argument("--paper", type=str.lower, choices=PAPERS, default="a4", help="of the report (default: a4)")
+    parser.add_argument("--person", metavar="NAME", help="look only at this person's tests")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    wanted, extension = arguments.id.strip().lower(), Path(arguments.out).suffix.lower()
+    allowed = [".csv"] if wanted == "history" else list(FORMATS)
+    if extension not in allowed:
+        arguments.wrong_call(f"OUT must end in {' or '.join(allowed)}")
+    if not wanted:
+        arguments.wrong_call("ID is empty")
+    store = Store(data_dir(arguments.data_dir))
+    person = None if arguments.person is None else _person_id(store, arguments.person)
+    if wanted == "history":
+        save(arguments.out, export_history(store, person))
+    else:
+        test = _find(store, wanted, person)
+        if extension == ".pdf":
+            from cardiophase.cli.models import load_models
+
+            load_models()
+        save(arguments.out, export_test(store, test, extension, arguments.paper))
+    tell(f"Wrote {arguments.out}.")
+    return 0
+
+
+def _person_id(store: Store, name: str) -> str:
+    if person := store.find_person(name):
+        return person.id
+    raise InputError(f"nobody called {name} has been tested in {store.path.parent}")
+
+
+def _find(store: Store, wanted: str, person: str | None) -> StoredTest:
+    if wanted == "last":
+        found = list(store.tests(last=1, person=person))[-1:]
+    else:
+        found = list(islice((test for test in store.tests(person=person) if test.id.startswith(wanted)), _LISTED))
+    if not found:
+        raise InputError(f"there is no test {wanted} in {store.path.parent}; `cardiophase history` lists the ids")
+    if len(found) > 1:
+        raise InputError(f"several ids start with {wanted}, such as {', '.join(test.id for test in found)}")
+    return found[0]

@@ -1,0 +1,74 @@
+"""What an export says of a test, besides its samples and its result."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import datetime
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from cardiophase.analysis.result import Analysis
+
+Result = Mapping[str, Any]  # as `Analysis.to_dict` gives it; one from another release may lack keys
+
+
+@dataclass(frozen=True)
+class TrendPoint:
+    taken_at: datetime
+    light: str
+    heart_rate_bpm: float | None
+    beta_t: float | None
+
+    @classmethod
+    def of(cls, taken_at: datetime, result: Result) -> TrendPoint:
+        return cls(taken_at, result["light"], result.get("heart_rate_bpm"), result.get("beta_t"))
+
+
+@dataclass(frozen=True)
+class Review:
+    """A clinician's word on a test. `light` is set only where it overrules the result's."""
+
+    by: str = ""
+    at: datetime | None = None
+    light: str | None = None
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class About:
+    """Every text here may be a user's. Times are shown in their own zones."""
+
+    id: str = ""
+    taken_at: datetime | None = None
+    person: str = ""
+    person_id: str = ""
+    source: str = "sensor"  # or import, demo, replay
+    origin: str = ""  # the sensor's or the file's name
+    device_id: str = ""
+    symptoms: tuple[str, ...] = ()
+    remarks: tuple[str, ...] = ()
+    trend: tuple[TrendPoint, ...] = ()  # this person's tests, oldest first, ending with this one
+    prdn: float | None = None  # the compression error in per cent, unless the samples are the original ones
+    review: Review | None = None
+
+    @property
+    def is_demo(self) -> bool:
+        return self.source in {"demo", "replay"}
+
+    def file_name(self, extension: str) -> str:
+        """Safe in a header and on any disk, and without the person's name."""
+        day = f"{self.taken_at:%Y-%m-%d}" if self.taken_at else ""
+        return "-".join(filter(None, ["ecg", day, re.sub("[^A-Za-z0-9]", "", self.id)[:8]])) + extension
+
+
+def as_result(result: Result | Analysis) -> Result:
+    return result if isinstance(result, Mapping) else result.to_dict()
+
+
+def one_line(text: object) -> str:
+    """Without line breaks, control characters or broken surrogates, which mean something in every format."""
+    words = unicodedata.normalize("NFC", str(text)).split()
+    return " ".join("".join(each if each.isprintable() else " " for each in " ".join(words)).split())

@@ -1,0 +1,125 @@
+"""A test as EDF+: the raw samples, with beats, gaps and the result as annotations."""
+
+import io
+import math
+import re
+import unicodedata
+from collections.abc import Iterator
+
+import edfio
+import numpy as np
+
+from cardiophase.analysis.arrays import Flags, Floats, runs
+from cardiophase.errors import InputError
+from cardiophase.exports import strings, wording
+from cardiophase.exports.about import About, Result, one_line
+from cardiophase.files.edf_record import EQUIPMENT, GAP, PADDING
+from cardiophase.recording import Recording
+
+_WIDEST_MV = 500.0  # either side of the median: one wild sample must not use up the 16 bits
+_LARGEST = 9_000_000  # what eight characters hold, with a sign
+_LOBES = 8
+_ANNOTATED = ("heart_rate_bpm", "rhythm", "pr_ms", "qrs_ms", "qt_ms", "qtc_ms", "st_mv", "beta_t")
+_ANNOTATION_CHARS = 120  # EDFlib, which most viewers use, keeps 512 bytes
+
+
+def edf_bytes(recording: Recording, result: Result, about: About) -> bytes:
+    rate_hz = round(recording.rate_hz)
+    samples, missing = _at_whole_rate(recording, rate_hz)
+    padding = -len(samples) % rate_hz  # a file holds whole seconds
+    annotations = [edfio.EdfAnnotation(0, None, text) for text in _statements(recording, result, about)]
+    annotations += _events(result)
+    annotations += [_stretch(start / rate_hz, end / rate_hz, GAP) for start, end in runs(missing)]
+    if padding:
+        annotations.append(_stretch(len(samples) / rate_hz, (len(samples) + padding) / rate_hz, PADDING))
+    signal = edfio.EdfSignal(
+        np.pad(samples, (0, padding), "edge"),
+        rate_hz,
+        label=f"ECG {_ascii(recording.lead or 'I')}"[:16],
+        physical_dimension="mV" if recording.calibrated else "",
+        physical_range=(math.floor(samples.min()), math.floor(samples.max()) + 1),
+        prefiltering="" if recording.highpass_hz is None else f"HP:{recording.highpass_hz:g}Hz",
+    )
+    start = about.taken_at if about.taken_at and 1985 <= about.taken_at.year <= 2084 else None  # the format's years
+    file = io.BytesIO()
+    edfio.Edf(
+        [signal],
+        patient=edfio.Patient(code=_ascii(about.person_id)[:36], name=_ascii(about.person)[:39]),
+        recording=edfio.Recording(
+            startdate=start.date() if start else None,
+            hospital_administration_code=_ascii(about.id)[:36],
+            equipment_code=EQUIPMENT,
+        ),
+        starttime=start.time().replace(microsecond=0) if start else None,
+        data_record_duration=1,
+        annotations=annotations,
+    ).write(file)
+    return file.getvalue()
+
+
+def _at_whole_rate(recording: Recording, rate_hz: int) -> tuple[Floats, Flags]:
+    """Finite samples that the header's range can describe, and which of them only bridge a gap."""
+    present = np.flatnonzero(np.isfinite(recording.samples_mv))
+    if len(present) == 0:
+        raise InputError("the test holds no samples, so there is nothing to write as EDF+")
+    missing = ~np.isfinite(recording.samples_mv)
+    samples = np.interp(np.arange(len(missing)), present, _in_range(recording.samples_mv[present], recording))
+    if rate_hz == recording.rate_hz:
+        return samples, missing
+    at = np.arange(max(1, round(recording.duration_s * rate_hz))) * (recording.rate_hz / rate_hz)
+    return _lanczos(samples, at), missing.take(np.rint(at).astype(np.intp), mode="clip")
+
+
+def _in_range(samples: Floats, recording: Recording) -> Floats:
+    middle = float(np.median(samples))
+    if recording.calibrated:
+        samples = samples.clip(middle - _WIDEST_MV, middle + _WIDEST_MV)
+    elif (swing := np.ptp(samples)) and not 0.5 <= swing <= _LARGEST / 4:
+        return (samples - middle) * float(1000 / swing)
+    return samples if np.abs(samples).max() < _LARGEST else samples - middle
+
+
+def _lanczos(samples: Floats, at: Floats) -> Floats:
+    """Values between samples. A cubic would shave the R peaks at low rates."""
+    whole = at.astype(np.intp)
+    total, weights = np.zeros(len(at)), np.zeros(len(at))
+    for step in range(1 - _LOBES, _LOBES + 1):
+        apart = at - whole - step
+        weight = np.sinc(apart) * np.sinc(apart / _LOBES)
+        total += weight * samples.take(whole + step, mode="clip")
+        weights += weight
+    return total / weights
+
+
+def _statements(recording: Recording, result: Result, about: About) -> Iterator[str]:
+    texts = [strings.LIGHT.format(result["light"])]
+    texts += [strings.REASON.format(reason["text"]) for reason in result["reasons"]]
+    texts += [f"{strings.FIGURES[key]}: {value}" for key in _ANNOTATED if (value := wording.reading(result, key))]
+    texts += [*wording.symptoms(about), *wording.remarks(result, about), wording.review(result, about.review)]
+    applies = {
+        strings.DEMOS.get(about.source, ""): about.is_demo,
+        strings.PERSON.format(about.person): about.person and not about.person.isascii(),
+        strings.UPSIDE_DOWN: result.get("hands_swapped"),
+        strings.RESAMPLED.format(recording.rate_hz): recording.rate_hz % 1,
+        strings.CAVEAT: True,
+    }
+    for text in map(one_line, [*texts, *(text for text, wanted in applies.items() if wanted)]):
+        yield text if len(text.encode()) <= 4 * _ANNOTATION_CHARS else text[:_ANNOTATION_CHARS] + "…"
+
+
+def _events(result: Result) -> Iterator[edfio.EdfAnnotation]:
+    beats_s = result.get("beats_s") or ()
+    for at_s, label in zip(beats_s, result.get("beat_labels") or ["normal"] * len(beats_s), strict=False):
+        yield edfio.EdfAnnotation(at_s, None, strings.BEATS.get(label, strings.BEATS["normal"]))
+    for start_s, end_s in result.get("artefacts_s") or ():
+        yield _stretch(start_s, end_s, strings.ARTEFACT)
+
+
+def _stretch(start_s: float, end_s: float, text: str) -> edfio.EdfAnnotation:
+    return edfio.EdfAnnotation(round(float(start_s), 6), round(float(end_s - start_s), 6), text)
+
+
+def _ascii(text: str) -> str:
+    """A subfield of the header: without accents or spaces, and X where that would not be the same text."""
+    bare = "".join(each for each in unicodedata.normalize("NFKD", one_line(text)) if not unicodedata.combining(each))
+    return re.sub(" ", "_", bare) if bare and bare.isascii() else "X"

@@ -1,0 +1,195 @@
+"""A test as FHIR R4 resources, which are plain dictionaries."""
+
+import hashlib
+import json
+import math
+import re
+import uuid
+from collections.abc import Iterator, Sequence
+from datetime import datetime, timedelta
+from typing import Any
+
+import numpy as np
+
+from cardiophase.errors import InputError
+from cardiophase.exports import fhir_codes as codes
+from cardiophase.exports import strings, wording
+from cardiophase.exports.about import About, Result, one_line
+from cardiophase.exports.fhir_codes import LOCAL, LOINC, MDC, Json, concept, quantity
+from cardiophase.recording import Recording
+
+MEDIA_TYPE = "application/fhir+json"
+MAX_SAMPLES = 20_000_000
+_PART_SAMPLES = 75_000  # a FHIR string holds a megabyte
+_LARGEST = 1e11
+
+
+def resources(recording: Recording | None, result: Result, about: About) -> list[Json]:
+    """The report first. Without a recording the waveform is left out, though the others still refer to its start."""
+    waves = list(_waveforms(recording, result, about)) if recording else []
+    wave_ids = [wave["id"] for wave in waves] or [_id(about, "ecg")]
+    derived = {"derivedFrom": [_reference("Observation", each) for each in wave_ids]}
+    found = [_light(result, about), *(_measure(key, result, about) for key in codes.MEASURES)]
+    report = _report(result, about, [*(each["id"] for each in found), *wave_ids])
+    every = [report, patient(about), device(about), *waves, *(each | derived for each in found)]
+    return [_pruned(each | {"meta": {"security": [codes.TEST_DATA] if about.is_demo else []}}) for each in every]
+
+
+def patient(about: About) -> Json:
+    name, identifier = [{"text": one_line(about.person)}], [{"value": one_line(about.person_id)}]
+    return _resource("Patient", _patient_id(about), identifier=identifier, name=name)
+
+
+def device(about: About) -> Json:
+    name, identifier = [{"name": "Cardiophase", "type": "model-name"}], [{"value": one_line(about.device_id)}]
+    return _resource("Device", _device_id(about), identifier=identifier, deviceName=name)
+
+
+def test_id_of(resource_id: str) -> str:
+    return resource_id.partition(".")[0]
+
+
+def collection(entries: Sequence[Json]) -> Json:
+    """A bundle that needs no server: its references are to its own entries."""
+    seed = uuid.UUID(bytes=hashlib.sha256(encode(entries[0])).digest()[:16])
+    urls = {_path(each): uuid.uuid5(seed, _path(each)).urn for each in entries}
+
+    def linked(value: Any) -> Any:
+        if isinstance(value, dict):
+            return {key: urls.get(item, item) if key == "reference" else linked(item) for key, item in value.items()}
+        return [linked(item) for item in value] if isinstance(value, list) else value
+
+    entry = [{"fullUrl": urls[_path(each)], "resource": linked(each)} for each in entries]
+    return {"resourceType": "Bundle", "type": "collection", "entry": entry}
+
+
+def searchset(entries: Sequence[Json], base_url: str, total: int | None = None, next_url: str | None = None) -> Json:
+    base = base_url.rstrip("/")
+    entry = [{"fullUrl": f"{base}/{_path(each)}", "resource": each, "search": {"mode": "match"}} for each in entries]
+    link = [{"relation": "next", "url": next_url}] if next_url else []
+    return _resource("Bundle", None, type="searchset", total=total, link=link, entry=entry)
+
+
+def encode(resource: Json) -> bytes:
+    return json.dumps(resource, ensure_ascii=False, allow_nan=False, indent=1).encode() + b"\n"
+
+
+def _report(result: Result, about: About, observation_ids: Sequence[str]) -> Json:
+    light = wording.final_light(result, about)
+    sentences = [strings.DEMOS.get(about.source, ""), f"{strings.HEADLINES[light]}."]
+    sentences += [reason["text"] for reason in result["reasons"]]
+    sentences += [wording.review(result, about.review), strings.CAVEAT]
+    return _common("DiagnosticReport", _id(about), about) | {
+        "identifier": [{"value": one_line(about.id)}],
+        "category": [concept(None, (codes.SERVICE, "EC"))],
+        "code": concept(strings.TITLE, (LOINC, codes.ECG_STUDY)),
+        "result": [_reference("Observation", each) for each in observation_ids],
+        "conclusion": one_line(" ".join(sentences)),
+        "conclusionCode": [concept(strings.LIGHTS[light], (LOCAL, light))],
+    }
+
+
+def _light(result: Result, about: About) -> Json:
+    light = wording.final_light(result, about)
+    notes = [*wording.symptoms(about), *wording.remarks(result, about), wording.review(result, about.review)]
+    reasons = (concept(one_line(reason["text"]), (LOCAL, reason["code"])) for reason in result["reasons"])
+    return _observation(about, "light", concept(strings.SCREENING_LIGHT, (LOCAL, "light")), notes) | {
+        "valueCodeableConcept": concept(strings.LIGHTS[light], (LOCAL, light)),
+        "interpretation": [concept(None, (codes.INTERPRETATION, codes.INTERPRETATIONS.get(light)))],
+        "component": [{"code": concept(None, (LOCAL, "reasons")), "valueCodeableConcept": each} for each in reasons],
+    }
+
+
+def _measure(key: str, result: Result, about: About) -> Json:
+    measure, value = codes.MEASURES[key], result.get(key)
+    code = concept(strings.FIGURES[key], (LOINC, measure.loinc), (MDC, measure.mdc), (LOCAL, key))
+    observation = _observation(about, measure.part, code, [strings.ROUGH] if wording.is_rough(result, key) else [])
+    if key == "heart_rate_bpm":  # R4 holds every heart rate to its vital signs profile
+        observation["category"].append(concept(None, (codes.CATEGORY, "vital-signs")))
+    if value is None:
+        return observation | {"dataAbsentReason": concept(strings.NOT_MEASURED, (codes.ABSENT, "unknown"))}
+    if measure.ucum is None:
+        return observation | {"valueCodeableConcept": concept(wording.reading(result, key), (LOCAL, value))}
+    return observation | {"valueQuantity": quantity(value, measure.ucum)}
+
+
+def _waveforms(recording: Recording, result: Result, about: About) -> Iterator[Json]:
+    samples, lead = recording.samples_mv, one_line(recording.lead or "I")
+    if len(samples) > MAX_SAMPLES:
+        raise InputError(f"the test has {len(samples):,} samples and FHIR is limited to {MAX_SAMPLES:,}; use EDF+")
+    swing = float(np.ptp(samples[np.isfinite(samples)])) if np.isfinite(samples).any() else 0.0
+    factor = 0.001 if recording.calibrated else 10.0 ** (math.floor(math.log10(swing or 1)) - 4)
+    notes = [strings.UPSIDE_DOWN] if result.get("hands_swapped") else []
+    notes += [] if recording.calibrated else [strings.UNKNOWN_GAIN]
+    notes += [strings.COMPRESSED.format(about.prdn)] if about.prdn else []
+    for index, start in enumerate(range(0, max(1, len(samples)), _PART_SAMPLES)):
+        counts = np.rint(samples[start : start + _PART_SAMPLES] / factor).tolist()
+        sampled = {
+            "origin": quantity(0, "mV" if recording.calibrated else "[arb'U]"),
+            "period": 1000 / recording.rate_hz,
+            "factor": factor,
+            "dimensions": 1,
+            "data": " ".join(str(int(count)) if abs(count) < _LARGEST else "E" for count in counts),
+        }
+        code = concept(strings.LEAD.format(lead), (MDC, codes.LEADS.get(lead, codes.ECG)))
+        at = about.taken_at and about.taken_at + timedelta(seconds=start / recording.rate_hz)
+        yield _observation(about, f"ecg-{index + 1}" if index else "ecg", concept("ECG", (MDC, codes.ECG)), notes) | {
+            "effectiveDateTime": _instant(at),
+            "component": [{"code": code, "valueSampledData": sampled}],
+        }
+
+
+def _observation(about: About, part: str, code: Json, notes: Sequence[str]) -> Json:
+    return _common("Observation", _id(about, part), about) | {
+        "category": [concept(None, (codes.CATEGORY, "procedure"))],
+        "code": code,
+        "device": _reference("Device", _device_id(about)),
+        "note": [{"text": re.sub(r"([\\`*_\[\]<>&])", r"\\\1", note)} for note in notes],  # notes are Markdown
+    }
+
+
+def _common(kind: str, resource_id: str, about: About) -> Json:
+    status, subject = "final" if about.review else "preliminary", _reference("Patient", _patient_id(about))
+    return _resource(kind, resource_id, status=status, subject=subject, effectiveDateTime=_instant(about.taken_at))
+
+
+def _resource(kind: str, resource_id: str | None, **elements: object) -> Json:
+    return dict(_pruned({"resourceType": kind, "id": resource_id, **elements}))
+
+
+def _pruned(value: Any) -> Any:
+    """FHIR allows no null, and no empty string, list or object."""
+    if isinstance(value, dict):
+        return {key: kept for key, item in value.items() if (kept := _pruned(item)) not in (None, "", [], {})}
+    if isinstance(value, list):
+        return [kept for item in value if (kept := _pruned(item)) not in (None, "", [], {})]
+    return value
+
+
+def _id(about: About, part: str = "") -> str:
+    test_id = about.id if re.fullmatch("[A-Za-z0-9-]{1,48}", about.id) else uuid.uuid5(uuid.NAMESPACE_OID, about.id).hex
+    return f"{test_id}.{part}" if part else test_id
+
+
+def _patient_id(about: About) -> str:
+    return about.person_id if _is_id(about.person_id) else _id(about, "patient")
+
+
+def _device_id(about: About) -> str:
+    return about.device_id if _is_id(about.device_id) else _id(about, "device")
+
+
+def _is_id(text: str) -> bool:
+    return bool(re.fullmatch("[A-Za-z0-9][A-Za-z0-9.-]{0,63}", text))
+
+
+def _reference(kind: str, resource_id: str) -> Json:
+    return {"reference": f"{kind}/{resource_id}"}
+
+
+def _path(resource: Json) -> str:
+    return f"{resource['resourceType']}/{resource['id']}"
+
+
+def _instant(at: datetime | None) -> str | None:
+    return (at if at.tzinfo else at.astimezone()).isoformat() if at else None

@@ -1,0 +1,55 @@
+"""The formats that a test can leave in. Each one's library is imported only when it is used."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, NamedTuple
+
+from cardiophase.errors import InputError
+from cardiophase.exports.about import About, Result, as_result
+
+if TYPE_CHECKING:
+    from cardiophase.analysis.result import Analysis
+    from cardiophase.recording import Recording
+
+
+class Format(NamedTuple):
+    title: str
+    media_type: str
+
+
+FORMATS = {
+    ".pdf": Format("PDF report", "application/pdf"),
+    ".edf": Format("EDF+", "application/octet-stream"),
+    ".csv": Format("CSV", "text/csv; charset=utf-8"),
+    ".json": Format("FHIR", "application/fhir+json"),
+    ".cph": Format("Cardiophase record", "application/octet-stream"),
+}
+PAPERS = ("a4", "letter")
+
+
+def export(extension: str, recording: Recording, result: Result | Analysis, about: About, paper: str = "a4") -> bytes:
+    match extension.lower():
+        case ".pdf":
+            from cardiophase.exports.pdf import reports_pdf
+
+            return reports_pdf([(recording, result, about)], paper=paper)
+        case ".edf":
+            from cardiophase.exports.edf import edf_bytes
+
+            return edf_bytes(recording, as_result(result), about)
+        case ".csv":
+            from cardiophase.files.csv_writer import csv_pieces
+
+            return b"".join(csv_pieces(recording))
+        case ".json":
+            from cardiophase.exports import fhir
+
+            return fhir.encode(fhir.collection(fhir.resources(recording, as_result(result), about)))
+        case ".cph":
+            from cardiophase.compression import compress
+
+            calibrated, highpass_hz = recording.calibrated, recording.highpass_hz
+            return compress(
+                recording.samples_mv, recording.rate_hz, prdn=0, calibrated=calibrated, highpass_hz=highpass_hz
+            )
+    raise InputError(f"there is no format {extension!r}; the formats are {', '.join(FORMATS)}")

@@ -1,0 +1,51 @@
+"""Tests as a table for a spreadsheet."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Iterator
+
+from cardiophase.exports.about import About, Result, Review, one_line
+from cardiophase.exports.wording import FIGURES
+
+_COLUMNS = (
+    *("id", "taken_at", "person", "person_id", "source", "origin", "light", "reasons", "risk"),
+    *FIGURES,
+    *("hands_swapped", "symptoms", "remarks", "reviewed_by", "reviewed_at", "review_light", "review_note"),
+)
+# Where the list separator is a semicolon, a spreadsheet starts a cell after each one, whatever our quotes say.
+_FORMULA_START = re.compile(r"""(^|[;,])(?=[\s"]*[=+\-@\uff1d\uff0b\uff0d\uff20])""")
+
+
+def history_csv(tests: Iterable[tuple[About, Result]]) -> bytes:
+    return b"".join(history_lines(tests))
+
+
+def history_lines(tests: Iterable[tuple[About, Result]]) -> Iterator[bytes]:
+    yield "\ufeff".encode() + _line(_COLUMNS)  # without the mark, Excel takes UTF-8 for a legacy code page
+    for about, result in tests:
+        values = {**result, **_described(about), "reasons": " ".join(each["text"] for each in result["reasons"])}
+        yield _line(values.get(column) for column in _COLUMNS)
+
+
+def _described(about: About) -> dict[str, object]:
+    review = about.review or Review()
+    return vars(about) | {
+        "taken_at": about.taken_at and about.taken_at.isoformat(timespec="seconds"),
+        "symptoms": ", ".join(about.symptoms),
+        "remarks": " ".join(about.remarks),
+        "reviewed_by": review.by,
+        "reviewed_at": review.at and review.at.isoformat(timespec="seconds"),
+        "review_light": review.light,
+        "review_note": review.note,
+    }
+
+
+def _line(values: Iterable[object]) -> bytes:
+    line = io.StringIO()
+    csv.writer(line).writerow(map(_cell, values))
+    return line.getvalue().encode()
+
+
+def _cell(value: object) -> object:
+    return value if value is None or isinstance(value, int | float) else _FORMULA_START.sub(r"\1'", one_line(value))

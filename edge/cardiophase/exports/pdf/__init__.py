@@ -1,0 +1,99 @@
+"""The PDF report. Its words and figures are the given result's; only curves are worked out anew."""
+
+import threading
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from cardiophase.analysis.pipeline import analyze
+from cardiophase.analysis.result import Analysis, AveragedBeat, Curves
+from cardiophase.exports import strings, wording
+from cardiophase.exports.about import About, Result, as_result
+from cardiophase.exports.pdf import plots
+from cardiophase.exports.pdf.sheet import HEIGHT_MM, STRONG, WIDTH_MM, Box, Sheet
+from cardiophase.exports.pdf.strip import draw_rows, lay_out, rows_that_fit
+from cardiophase.exports.pdf.summary import draw_summary, identity
+from cardiophase.exports.pdf.tables import draw_tables
+from cardiophase.recording import Recording
+
+MAX_STRIP_S = 40 * 60
+_ROWS_BEFORE_DETAILS = 8  # a longer strip goes on after them
+_PLOTS_MM = 74
+_DRAWING = threading.Lock()  # ReportLab's fonts are shared between documents, and not safe in threads
+
+
+def reports_pdf(tests: Iterable[tuple[Recording, Result | Analysis, About]], *, paper: str = "a4") -> bytes:
+    """One report after another, in one file."""
+    with _DRAWING:
+        sheet = Sheet(paper)
+        for recording, result, about in tests:
+            _draw_report(sheet, recording, as_result(result), about, _curves(recording, result))
+        return sheet.finish()
+
+
+def _draw_report(sheet: Sheet, recording: Recording, result: Result, about: About, curves: Curves | None) -> None:
+    demo = [strings.DEMOS[about.source]] if about.is_demo else []
+    sheet.footer = " · ".join([*demo, (about.person or strings.NO_NAME)[:60], *identity(about)])
+    sheet.new_page()
+    draw_summary(sheet, result, about)
+    if recording.duration_s > MAX_STRIP_S:
+        shortened = strings.SHORTENED.format(wording.span(MAX_STRIP_S), wording.span(recording.duration_s))
+        sheet.paragraph(0, WIDTH_MM, shortened, STRONG)
+    caption = _caption(recording, result, filtered=curves is not None)
+    curves = curves or _unfiltered(recording)
+    trace = curves.trace[: round(MAX_STRIP_S * curves.rate_hz)]
+    strip = lay_out(trace, curves.rate_hz, recording.calibrated, caption, result)
+    first_rows = strip.rows if strip.rows <= _ROWS_BEFORE_DETAILS else rows_that_fit(strip, HEIGHT_MM - sheet.y_mm)
+    draw_rows(sheet, strip, range(first_rows))
+    if result["light"] != "retry":
+        _draw_details(sheet, curves.beat, result, about, recording.calibrated)
+    draw_rows(sheet, strip, range(first_rows, strip.rows))
+
+
+def _draw_details(sheet: Sheet, beat: AveragedBeat | None, result: Result, about: About, calibrated: bool) -> None:
+    sheet.new_page()
+    plots.draw_beat(sheet, Box(0, 0, 104, _PLOTS_MM), beat, result, calibrated)
+    plots.draw_portrait(sheet, Box(112, 0, 66, _PLOTS_MM), beat, calibrated)
+    plots.draw_trend(sheet, Box(186, 0, 74, _PLOTS_MM), about.trend)
+    sheet.y_mm = _PLOTS_MM + 4
+    draw_tables(sheet, result, calibrated)
+    sheet.y_mm = HEIGHT_MM
+
+
+def _caption(recording: Recording, result: Result, *, filtered: bool) -> str:
+    parts = [
+        strings.LEAD.format(recording.lead or "I") + (f", {strings.TURNED}" if result.get("hands_swapped") else ""),
+        strings.SCALE if recording.calibrated else strings.NO_SCALE,
+        strings.RECORDED.format(duration=wording.span(recording.duration_s), rate_hz=recording.rate_hz),
+        strings.FILTERED if filtered else strings.UNFILTERED,
+    ]
+    return " · ".join(parts)
+
+
+def _curves(recording: Recording, result: Result | Analysis) -> Curves | None:
+    """The same way up as the result says, even if this release would decide otherwise."""
+    if isinstance(result, Analysis) and result.curves and recording.duration_s <= MAX_STRIP_S:
+        return result.curves
+    shown = recording.samples_mv[: round(MAX_STRIP_S * recording.rate_hz)]
+    fresh = analyze(shown, recording.rate_hz, calibrated=recording.calibrated, highpass_hz=recording.highpass_hz)
+    if fresh.curves is None or fresh.hands_swapped == bool(as_result(result).get("hands_swapped")):
+        return fresh.curves
+    return Curves(fresh.curves.rate_hz, -fresh.curves.trace, fresh.curves.beat and _turned(fresh.curves.beat))
+
+
+def _turned(beat: AveragedBeat) -> AveragedBeat:
+    return replace(
+        beat,
+        level=-beat.level,
+        slope_per_s=-beat.slope_per_s,
+        fitted=-beat.fitted,
+        gaussians=tuple(("extra", -curve) for _, curve in beat.gaussians),  # their names would be wrong
+        cycles=-beat.cycles,
+        cycle_slopes_per_s=-beat.cycle_slopes_per_s,
+    )
+
+
+def _unfiltered(recording: Recording) -> Curves:
+    samples = np.where(np.isfinite(recording.samples_mv), recording.samples_mv, np.nan)
+    return Curves(recording.rate_hz, samples - (0 if np.isnan(samples).all() else np.nanmedian(samples)), None)

@@ -1,0 +1,135 @@
+"""The recording on ECG paper, ten seconds a row."""
+
+import math
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from cardiophase.analysis.arrays import Floats, covered, runs
+from cardiophase.exports import strings
+from cardiophase.exports.about import Result
+from cardiophase.exports.pdf.sheet import BLACK, SMALL, STRONG, WIDTH_MM, Box, Pen, Sheet, Type
+
+MM_PER_S, MM_PER_MV = 25, 10
+ROW_S = 10
+_PULSE_MM = 10  # the width of the paper before the trace starts
+_ROW_MM = (35, 85)  # the least and the most; a tall trace gets taller rows, never a smaller scale
+_MARKS_MM = 5  # kept free at the top of a row
+_CAPTION_MM = 6
+_UNCALIBRATED_MM = 15  # the height given to a usual beat
+_FINE, _BOLD, _TRACE = Pen(0.06, "#e9b4b4"), Pen(0.16, "#d47f7f"), Pen(0.25)
+_MARK = Type(6.5, colour=BLACK)
+
+
+@dataclass(frozen=True, eq=False)
+class Strip:
+    heights_mm: Floats  # above the baseline; NaN where missing
+    rate_hz: float
+    calibrated: bool
+    caption: str
+    result: Result
+    above_mm: int
+    below_mm: int
+
+    @property
+    def rows(self) -> int:
+        # A last row is not worth drawing for the few samples by which a measured rate overshoots.
+        return max(1, math.ceil((len(self.heights_mm) / self.rate_hz - 0.02) / ROW_S))
+
+    @property
+    def row_mm(self) -> int:
+        return self.above_mm + self.below_mm
+
+
+def lay_out(trace: Floats, rate_hz: float, calibrated: bool, caption: str, result: Result) -> Strip:
+    """Rows are made to hold every peak outside the stretches that are too noisy."""
+    noisy = np.rint(np.reshape(result.get("artefacts_s") or (), (-1, 2)) * rate_hz).astype(np.intp)
+    clear = trace[np.isfinite(trace) & ~covered(noisy, len(trace))]
+    clear = clear if len(clear) >= rate_hz else np.r_[0, trace[np.isfinite(trace)]]
+    scale = MM_PER_MV if calibrated else _UNCALIBRATED_MM / (np.ptp(np.quantile(clear, [0.005, 0.995])) or 1)
+    low, high = np.quantile(clear, [0.0005, 0.9995]) * scale
+    below = int(np.clip(5 * math.ceil(-low / 5), 10, _ROW_MM[1] // 10 * 5))
+    above = int(np.clip(5 * math.ceil((high + _MARKS_MM - 1) / 5), max(15, _ROW_MM[0] - below), _ROW_MM[1] - below))
+    return Strip(trace * scale, rate_hz, calibrated, caption, result, above, below)
+
+
+def draw_rows(sheet: Sheet, strip: Strip, rows: range) -> None:
+    for row in rows:
+        if sheet.make_room(strip.row_mm + (_CAPTION_MM if row == rows.start else 0)) or row == rows.start:
+            _draw_caption(sheet, strip)
+        box = Box(0, sheet.y_mm, WIDTH_MM, strip.row_mm)
+        _draw_paper(sheet, box)
+        _draw_pulse(sheet, strip, box)
+        with sheet.within(box):
+            _draw_marks(sheet, strip, box, row * ROW_S)
+            _draw_trace(sheet, strip, box, row * ROW_S)
+        sheet.y_mm += strip.row_mm
+
+
+def rows_that_fit(strip: Strip, free_mm: float) -> int:
+    return int(np.clip((free_mm - _CAPTION_MM) // strip.row_mm, 0, strip.rows))
+
+
+def _draw_caption(sheet: Sheet, strip: Strip) -> None:
+    sheet.y_mm += _CAPTION_MM
+    sheet.text(0, sheet.y_mm - 1.5, strip.caption, STRONG)
+    free_mm = WIDTH_MM - STRONG.width_mm(strip.caption) - 3
+    sheet.text(WIDTH_MM, sheet.y_mm - 1.5, strings.STRIP_KEY, SMALL, "right", free_mm)
+
+
+def _draw_paper(sheet: Sheet, box: Box) -> None:
+    for step, pen in ((1, _FINE), (5, _BOLD)):
+        upright = [[(x, box.top), (x, box.top + box.height)] for x in range(0, WIDTH_MM + 1, step)]
+        level = [[(0, box.top + y), (WIDTH_MM, box.top + y)] for y in range(0, int(box.height) + 1, step)]
+        sheet.lines([*upright, *level], pen)
+    sheet.rectangle(box, Pen(0.25, "#a85555"))
+
+
+def _draw_pulse(sheet: Sheet, strip: Strip, box: Box) -> None:
+    base = box.top + strip.above_mm
+    if strip.calibrated:
+        top = base - MM_PER_MV
+        sheet.lines([[(0.5, base), (2, base), (2, top), (7, top), (7, base), (8.5, base)]], _TRACE)
+    sheet.text(4.8, base + 3.5, strings.PULSE if strip.calibrated else strings.NO_PULSE, _MARK, "centre")
+
+
+def _draw_trace(sheet: Sheet, strip: Strip, box: Box, start_s: int) -> None:
+    first = math.ceil(start_s * strip.rate_hz)
+    heights = strip.heights_mm[first : math.floor((start_s + ROW_S) * strip.rate_hz) + 1]
+    x = _PULSE_MM + ((first + np.arange(len(heights))) / strip.rate_hz - start_s) * MM_PER_S
+    points = list(zip(x.tolist(), (box.top + strip.above_mm - heights.clip(-500, 500)).tolist(), strict=True))
+    sheet.lines((points[start:end] for start, end in runs(np.isfinite(heights))), _TRACE)
+    for start, end in runs(np.isnan(heights)):
+        _draw_stretch(sheet, x[start], x[end - 1], box.top + strip.above_mm, strings.GAP)
+    if ((heights > strip.above_mm) | (heights < -strip.below_mm)).any():
+        sheet.text(WIDTH_MM - 1, box.top + box.height - 1, strings.CUT_OFF, _MARK, "right")
+
+
+def _draw_marks(sheet: Sheet, strip: Strip, box: Box, start_s: int) -> None:
+    def x(at_s: float) -> float:
+        return _PULSE_MM + (at_s - start_s) * MM_PER_S
+
+    sheet.text(1, box.top + 3.3, f"{start_s // 60}:{start_s % 60:02}", Type(7, bold=True))
+    beats_s, labels = strip.result.get("beats_s") or (), strip.result.get("beat_labels") or ()
+    first, end = np.searchsorted(beats_s, [start_s, start_s + ROW_S])
+    if strip.result["light"] != "retry":  # its beats may be anything
+        sheet.lines(([(x(at_s), box.top), (x(at_s), box.top + 1.6)] for at_s in beats_s[first:end]), _TRACE)
+        for at_s, label in zip(beats_s[first:end], labels[first:end], strict=False):
+            sheet.text(x(at_s), box.top + 4.4, strings.BEAT_MARKS.get(label, ""), STRONG, "centre")
+        for before_s, after_s in pairwise(beats_s[max(0, first - 1) : end + 1]):
+            between = strip.heights_mm[round(before_s * strip.rate_hz) : round(after_s * strip.rate_hz)]
+            middle = x((before_s + after_s) / 2)
+            if after_s - before_s > 0.24 and _PULSE_MM <= middle < WIDTH_MM and not np.isnan(between).any():
+                rr_ms = f"{1000 * (after_s - before_s):.0f}"
+                sheet.text(min(middle, WIDTH_MM - 3), box.top + 2.8, rr_ms, _MARK, "centre")
+    for from_s, to_s in strip.result.get("artefacts_s") or ():
+        left, right = max(x(from_s), _PULSE_MM), min(x(to_s), WIDTH_MM)
+        if left < right:
+            _draw_stretch(sheet, left, right, box.top + box.height - 3.8, strings.ARTEFACT)
+
+
+def _draw_stretch(sheet: Sheet, left: float, right: float, y: float, name: str) -> None:
+    sheet.lines([[(left, y), (right, y)]], Pen(0.5, dashes_mm=(0.5, 0.7)))
+    if right - left > _MARK.width_mm(name):
+        sheet.text((left + right) / 2, y - 1.2, name, _MARK, "centre")

@@ -1,0 +1,84 @@
+"""The top of the first page: who, when, the light and why, and the main figures."""
+
+import math
+
+from cardiophase.exports import strings, wording
+from cardiophase.exports.about import About, Result
+from cardiophase.exports.pdf.sheet import BODY, GREY, RULE, SMALL, STRONG, WIDTH_MM, Box, Pen, Point, Sheet, Type
+
+_COLOURS = {"green": "#3fae62", "yellow": "#ffd21f", "red": "#c4161c", "retry": "#ffffff"}
+_CORNERS = {"green": 32, "yellow": 3, "red": 4, "retry": 32}  # shapes tell the lights apart in black and white
+_TILES = (("heart_rate_bpm", "rhythm", "st_mv", "beta_t"), ("pr_ms", "qrs_ms", "qt_ms", "qtc_ms"))
+_TILE_MM = (24, 11.5)
+_TEXT_MM = (14, 145)  # where the verdict starts, and how wide it is
+
+
+def draw_sign(sheet: Sheet, centre: Point, radius_mm: float, light: str) -> None:
+    corners = _CORNERS[light]
+    radius_mm *= 1.2 if corners < 5 else 1
+    angles = [math.pi * (2 * corner + 1) / corners for corner in range(corners)]
+    x, y = centre[0], centre[1] + (radius_mm / 4 if corners == 3 else 0)
+    outline = [(x + radius_mm * math.sin(angle), y + radius_mm * math.cos(angle)) for angle in angles]
+    sheet.lines([outline], Pen(min(0.3, radius_mm / 8)), _COLOURS[light])
+
+
+def identity(about: About) -> list[str]:
+    """The time, the source and the id, as far as they are known."""
+    time = strings.IMPORTED if about.source == "import" else strings.TAKEN
+    parts = [
+        time.format(wording.moment(about.taken_at)) if about.taken_at else "",
+        strings.TEST.format(about.id) if about.id else "",
+        strings.SOURCES.get(about.source, "").format(about.origin) if about.origin else "",
+    ]
+    return [part for part in parts if part]
+
+
+def draw_summary(sheet: Sheet, result: Result, about: About) -> None:
+    sheet.text(0, 4.5, about.person or strings.NO_NAME, Type(14, bold=True), most_mm=WIDTH_MM - 60)
+    sheet.text(WIDTH_MM, 4.5, strings.TITLE, Type(14, colour=GREY), "right")
+    sheet.text(0, 9.5, " · ".join(identity(about)))
+    sheet.lines([[(0, 12), (WIDTH_MM, 12)]], Pen(0.4))
+    sheet.y_mm = 14
+    if about.is_demo:
+        sheet.paragraph(0, WIDTH_MM, strings.DEMOS[about.source], Type(11, bold=True))
+        sheet.y_mm += 1
+    tiles_end_mm = _draw_tiles(sheet, result)
+    _draw_verdict(sheet, result, about)
+    sheet.y_mm = max(sheet.y_mm, tiles_end_mm) + 1
+    if about.review:
+        sheet.paragraph(0, WIDTH_MM, wording.review(result, about.review), STRONG)
+    for line in wording.symptoms(about):
+        sheet.paragraph(0, WIDTH_MM, line, STRONG)
+    remarks = [*([] if about.review else [strings.UNREVIEWED]), *wording.remarks(result, about)]
+    sheet.paragraph(0, WIDTH_MM, " ".join(remarks), Type(7.5, colour=GREY))
+
+
+def _draw_verdict(sheet: Sheet, result: Result, about: About) -> None:
+    light = wording.final_light(result, about)
+    draw_sign(sheet, (5.5, sheet.y_mm + 5.5), 5, light)
+    if light == "retry":
+        sheet.text(5.5, sheet.y_mm + 7.7, "?", Type(18, bold=True), "centre")
+    headline = strings.HEADLINES[light]
+    if light != result["light"]:
+        headline = strings.OVERRULED_HEADLINE.format(headline)
+    sheet.paragraph(*_TEXT_MM, headline, Type(13, bold=True))
+    checks = {check["code"]: check for check in result.get("checks") or () if check["value"] is not None}
+    for reason in result["reasons"]:
+        if check := checks.get(reason["code"]):
+            limit = strings.LIMIT.format(wording.checked_limit(check))
+            sheet.paragraph(*_TEXT_MM, f"{check['label']}: {wording.checked_value(check)} ({limit})", STRONG)
+        sheet.paragraph(*_TEXT_MM, reason["text"])
+        sheet.y_mm += 0.6
+    if result.get("advice"):
+        sheet.paragraph(*_TEXT_MM, strings.ADVICE.format(result["advice"]["text"]), BODY)
+
+
+def _draw_tiles(sheet: Sheet, result: Result) -> float:
+    width, height = _TILE_MM
+    for row, keys in enumerate(_TILES):
+        for column, key in enumerate(keys):
+            box = Box(WIDTH_MM - (len(keys) - column) * width, sheet.y_mm + row * height, width, height)
+            sheet.rectangle(box, RULE)
+            sheet.text(box.left + 1.5, box.top + 3.7, strings.FIGURES[key], SMALL)
+            sheet.text(box.left + 1.5, box.top + 9, wording.reading(result, key) or "–", Type(11, bold=True))
+    return sheet.y_mm + len(_TILES) * height

@@ -1,0 +1,62 @@
+"""The figures beside their limits, and every check that was made."""
+
+from collections.abc import Sequence
+
+from cardiophase.exports import strings, wording
+from cardiophase.exports.about import Result
+from cardiophase.exports.pdf.sheet import GREY, HEADING, HEIGHT_MM, RULE, WIDTH_MM, Box, Pen, Sheet, Type
+
+_ROW_MM = 4.6
+_FIGURE_EDGES_MM = (0, 28, 72, 116)
+_CHECK_EDGES_MM = (122, 186, 211, 240, WIDTH_MM)
+
+Row = tuple[Sequence[str], bool]  # its cells, and whether a limit was reached
+
+
+def draw_tables(sheet: Sheet, result: Result, calibrated: bool) -> None:
+    checks = result.get("checks") or ()
+    figures = [_figure_row(result, key, calibrated) for key in wording.FIGURES]
+    if any((counts := result.get("beat_counts") or {}).values()):
+        figures.append(((strings.BEAT_COUNTS[0], strings.BEAT_COUNTS[1].format_map(counts)), False))
+    _draw_table(sheet, _FIGURE_EDGES_MM, strings.FIGURE_COLUMNS, figures)
+    if checks:
+        rows = [_check_row(check) for check in sorted(checks, key=lambda check: not check["met"])]
+        _draw_table(sheet, _CHECK_EDGES_MM, strings.CHECK_COLUMNS, rows)
+
+
+def _figure_row(result: Result, key: str, calibrated: bool) -> Row:
+    figure = wording.FIGURES[key]
+    absent = strings.NEEDS_GAIN if figure.unit == "mV" and not calibrated else strings.NOT_MEASURED
+    value = wording.reading(result, key) or absent
+    if key == "beta_t" and (interval := result.get("beta_t_interval")):
+        value += f" ({strings.INTERVAL.format(*(wording.number(end, 2) for end in interval))})"
+    if wording.is_rough(result, key):
+        value += f" ({strings.ROUGH})"
+    checks = [check for code in figure.checks for check in result.get("checks") or () if check["code"] == code]
+    by_light = {light: [each for each in checks if each["light"] == light] for light in ("yellow", "red")}
+    limits = (f"{light} {', '.join(map(wording.checked_limit, each))}" for light, each in by_light.items() if each)
+    return (strings.FIGURES[key], value, "; ".join(limits)), any(check["met"] for check in checks)
+
+
+def _check_row(check: Result) -> Row:
+    limit = f"{wording.checked_limit(check)}, {check['light']}"
+    if check["value"] is None:
+        return (check["label"], "–", limit, strings.NOT_APPLIED), False
+    outcome = strings.REACHED if check["met"] else strings.NOT_REACHED
+    return (check["label"], wording.checked_value(check), limit, outcome), check["met"]
+
+
+def _draw_table(sheet: Sheet, edges_mm: Sequence[float], titles: Sequence[str], rows: Sequence[Row]) -> None:
+    left, right, y = edges_mm[0], edges_mm[-1], sheet.y_mm + 5
+    for index, (x, title) in enumerate(zip(edges_mm, titles, strict=False)):
+        sheet.text(x + 0.5, y - 1.5, title, Type(7.5, colour=GREY) if index else HEADING)
+    sheet.lines([[(left, y), (right, y)]], Pen(0.25))
+    row_mm = min(_ROW_MM, (HEIGHT_MM - y) / len(rows))
+    for cells, reached in rows:
+        if reached:
+            sheet.rectangle(Box(left, y + 0.15, right - left, row_mm - 0.15), None, "#e8e8e8")
+        y += row_mm
+        for index, cell in enumerate(cells):
+            x, end = edges_mm[index], right if index == len(cells) - 1 else edges_mm[index + 1]
+            sheet.text(x + 0.5, y - 0.3 * row_mm, cell, Type(min(7.5, 2 * row_mm), reached), most_mm=end - x - 1)
+        sheet.lines([[(left, y), (right, y)]], RULE)

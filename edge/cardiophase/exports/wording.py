@@ -1,0 +1,107 @@
+"""A test's figures and circumstances as text, the same in every format."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+from cardiophase.exports import strings
+from cardiophase.exports.about import About, Result, Review, one_line
+
+
+@dataclass(frozen=True)
+class Figure:
+    unit: str = ""
+    digits: int = 0
+    checks: tuple[str, ...] = ()  # the codes of the rules that set limits on it
+
+
+FIGURES = {
+    "heart_rate_bpm": Figure("/min", checks=("very_slow", "slow", "fast", "very_fast")),
+    "rhythm": Figure(),
+    "pr_ms": Figure("ms", checks=("long_pr",)),
+    "qrs_ms": Figure("ms", checks=("wide_qrs",)),
+    "qt_ms": Figure("ms"),
+    "qtc_ms": Figure("ms", checks=("long_qt", "very_long_qt")),
+    "st_mv": Figure("mV", 2, ("st_shift", "marked_st_shift")),
+    "t_mv": Figure("mV", 2),
+    "beta_t": Figure(digits=2),
+    "beta_t_gauss": Figure(digits=2),
+    "qrs_shape": Figure(),
+    "fit_r": Figure(digits=3),
+    "sdnn_ms": Figure("ms"),
+    "rmssd_ms": Figure("ms"),
+    "stress_index": Figure(),
+    "readable_s": Figure("s"),
+}
+
+
+def number(value: float, digits: int) -> str:
+    return f"{value:z.{digits}f}".replace("-", "−")
+
+
+def reading(result: Result, key: str) -> str | None:
+    """A figure with its unit; None if it was not measured."""
+    value = result.get(key)
+    if value is None:
+        return None
+    if isinstance(value, str):
+        return strings.RHYTHMS.get(value, value) if key == "rhythm" else value
+    return f"{number(value, FIGURES[key].digits)} {FIGURES[key].unit}".strip()
+
+
+def checked_value(check: Result) -> str:
+    """With enough decimals that a value just short of its limit does not look equal to it."""
+    value, limit = check["value"], check["limit"]
+    digits = 0 if abs(value) >= 10 or value == int(value) else 1 if abs(value) >= 1 else 2
+    while digits < 4 and value != limit and (round(value, digits) - limit) * (value - limit) <= 0:
+        digits += 1
+    return f"{number(value, digits)} {check['unit']}".strip()
+
+
+def checked_limit(check: Result) -> str:
+    return f"{strings.RELATIONS[check['relation']]} {check['limit']:g}".replace("-", "−")
+
+
+def moment(at: datetime) -> str:
+    zone = f"{at:%z}"
+    return f"{at:%Y-%m-%d %H:%M}" + ("" if not zone else " UTC" if zone == "+0000" else f" UTC{zone[:3]}:{zone[3:5]}")
+
+
+def span(duration_s: float) -> str:
+    minutes, seconds = divmod(round(duration_s), 60)
+    if minutes < 2:
+        return f"{round(duration_s, 1):g} s"
+    parts = zip((*divmod(minutes, 60), seconds), ("h", "min", "s"), strict=True)
+    return " ".join(f"{count} {unit}" for count, unit in parts if count)
+
+
+def final_light(result: Result, about: About) -> str:
+    return str((about.review and about.review.light) or result["light"])
+
+
+def symptoms(about: About) -> list[str]:
+    return [strings.SYMPTOMS.format(one_line(", ".join(about.symptoms)))] if about.symptoms else []
+
+
+def remarks(result: Result, about: About) -> list[str]:
+    """What a reader should know of how the test came about."""
+    texts = [note["text"] for note in result.get("notes") or ()] + list(about.remarks)
+    if about.source == "import" and about.taken_at:
+        texts.append(strings.IMPORT_TIME)
+    if about.prdn:
+        texts.append(strings.COMPRESSED.format(about.prdn))
+    return [line for line in map(one_line, texts) if line]
+
+
+def review(result: Result, given: Review | None) -> str:
+    if given is None:
+        return strings.UNREVIEWED
+    by = strings.REVIEWED_BY.format(given.by) if given.by else ""
+    at = strings.REVIEWED_AT.format(moment(given.at)) if given.at else ""
+    changed = given.light not in {None, result["light"]}
+    overruled = strings.OVERRULED.format(result["light"], given.light) if changed else ""
+    return one_line(f"{strings.REVIEWED}{by}{at}. {overruled} {given.note}")
+
+
+def is_rough(result: Result, key: str) -> bool:
+    measured = key in {"sdnn_ms", "rmssd_ms", "stress_index"} and result.get(key) is not None
+    return measured and bool(result.get("variability_rough"))

@@ -1,0 +1,31 @@
+"""The last step of every reader: from a signal as its file has it to a recording."""
+
+from dataclasses import dataclass, replace
+
+from cardiophase.analysis.arrays import Floats
+from cardiophase.files.leads import other_lead
+from cardiophase.files.limits import check_rate
+from cardiophase.files.options import Options
+from cardiophase.files.units import MV_PER_UNIT, fold, given_scale_mv, stated_scale_mv
+from cardiophase.recording import Recording
+
+
+@dataclass(frozen=True, eq=False)
+class Channel:
+    name: str
+    values: Floats
+    rate_hz: float
+    unit: str  # as the file spells it; empty if it does not
+    highpass_hz: float | None = None
+    is_ours: bool = False  # then the unit holds, however wild the signal
+
+    def recording(self, options: Options) -> Recording:
+        check_rate(options.rate_hz, self.rate_hz)
+        raw = Recording(self.values, self.rate_hz, False, self.highpass_hz, other_lead(self.name))
+        if options.unit is not None:
+            scale_mv = given_scale_mv(options.unit)
+        elif self.is_ours:
+            scale_mv = MV_PER_UNIT.get(fold(self.unit))
+        else:
+            scale_mv = stated_scale_mv(self.unit, raw.samples_mv, raw.rate_hz)
+        return raw if scale_mv is None else replace(raw, samples_mv=raw.samples_mv * scale_mv, calibrated=True)

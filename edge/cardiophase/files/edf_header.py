@@ -1,0 +1,93 @@
+"""The header of an EDF or BDF file."""
+
+import math
+from dataclasses import dataclass
+from typing import BinaryIO
+
+from cardiophase.errors import InputError
+from cardiophase.files.text import decoded
+
+_BLOCK_BYTES = 256
+_SIGNAL_FIELD_BYTES = (16, 80, 8, 8, 8, 8, 8, 80, 8, 32)
+_CUT_SHORT = "this EDF file is cut short in its header"
+
+
+@dataclass(frozen=True)
+class Signal:
+    label: str
+    unit: str
+    limits: tuple[str, ...]  # the physical minimum and maximum, then the digital ones; read only if needed
+    prefiltering: str
+    samples: int  # in each record
+    columns: slice  # its bytes in each record
+
+    @property
+    def is_annotations(self) -> bool:
+        return self.label in {"EDF Annotations", "BDF Annotations"}
+
+
+@dataclass(frozen=True)
+class Header:
+    size_bytes: int
+    sample_bytes: int
+    recording_field: str
+    is_discontinuous: bool
+    records: int  # -1 if the recorder never wrote it
+    record_s: float
+    signals: tuple[Signal, ...]
+
+    @property
+    def record_bytes(self) -> int:
+        return self.signals[-1].columns.stop
+
+
+def read_header(file: BinaryIO) -> Header:
+    general = file.read(_BLOCK_BYTES)
+    if len(general) < _BLOCK_BYTES:
+        raise InputError(_CUT_SHORT)
+    sample_bytes = 3 if general.startswith(b"\xff") else 2
+    count = _whole(_text(general[252:]), "number of signals", least=1, most=9999)
+    return Header(
+        size_bytes=_BLOCK_BYTES * (count + 1),
+        sample_bytes=sample_bytes,
+        recording_field=_text(general[88:168]),
+        is_discontinuous=general[193:197] == b"DF+D",
+        records=_whole(_text(general[236:244]), "number of records", least=-1),
+        record_s=number(_text(general[244:252]), "length of a record"),
+        signals=_signals(file, count, sample_bytes),
+    )
+
+
+def number(text: str, name: str) -> float:
+    try:
+        value = float(text.replace(",", "."))
+    except ValueError:
+        value = math.nan
+    if not math.isfinite(value) or (value and not 1e-30 < abs(value) < 1e30):
+        raise InputError(f"this EDF file is damaged: its {name} is {text!r}")
+    return value
+
+
+def _signals(file: BinaryIO, count: int, sample_bytes: int) -> tuple[Signal, ...]:
+    fields = [[file.read(size) for _ in range(count)] for size in _SIGNAL_FIELD_BYTES]
+    if len(fields[-1][-1]) < _SIGNAL_FIELD_BYTES[-1]:
+        raise InputError(_CUT_SHORT)
+    signals, start = [], 0
+    for row in zip(*fields, strict=True):
+        label, _, unit, *limits, prefiltering, per_record, _ = map(_text, row)
+        samples = _whole(per_record, "number of samples in a record", least=1)
+        end = start + samples * sample_bytes
+        signals.append(Signal(label, unit, tuple(limits), prefiltering, samples, slice(start, end)))
+        start = end
+    return tuple(signals)
+
+
+def _whole(text: str, name: str, *, least: int, most: int = 10**8) -> int:
+    value = number(text, name)
+    if value % 1 or not least <= value <= most:
+        raise InputError(f"this EDF file is damaged: its {name} is {text!r}")
+    return int(value)
+
+
+def _text(field: bytes) -> str:
+    return decoded(field).strip(" \0")

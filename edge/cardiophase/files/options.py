@@ -1,0 +1,21 @@
+"""What the caller may say about a file, and how a reader asks for it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from cardiophase.errors import InputError
+
+
+@dataclass(frozen=True)
+class Options:
+    lead: str | None = None
+    rate_hz: float | None = None
+    unit: str | None = None
+
+
+class NeedsOption(InputError):
+    """The file can be read once `option` is given: "rate", "lead" or "unit". A page can offer the `choices`."""
+
+    def __init__(self, message: str, option: str = "", choices: Sequence[str] = ()) -> None:
+        super().__init__(message)
+        self.option, self.choices = option, tuple(choices)

@@ -1,0 +1,22 @@
+"""Cardiophase's own compressed records."""
+
+import re
+from pathlib import Path
+
+from cardiophase.compression import MAGIC, decompress, read_header
+from cardiophase.files.channel import Channel
+from cardiophase.files.leads import choose_lead
+from cardiophase.files.limits import MAX_SAMPLES
+from cardiophase.files.options import Options
+from cardiophase.recording import Recording
+
+SIGNATURE = re.escape(MAGIC) + rb"[\x00-\x08]"  # then comes the version, which text cannot hold
+
+
+def read_record(path: Path, options: Options) -> Recording:
+    record = path.read_bytes()
+    names = [lead.name for lead in read_header(record).leads]
+    name = names[choose_lead([name or "I" for name in names], options.lead)]
+    found = decompress(record, max_samples=MAX_SAMPLES, **({"lead": name} if len(names) > 1 else {}))
+    unit = "mV" if found.calibrated else ""
+    return Channel(name, found.samples_mv, found.rate_hz, unit, found.highpass_hz, is_ours=True).recording(options)
