@@ -1,0 +1,98 @@
+"""Check the recorder against its tolerances, with test signals."""
+
+import argparse
+import sys
+from collections.abc import Callable
+from functools import cache, partial
+from typing import TYPE_CHECKING, Any
+
+from cardiophase import settings
+from cardiophase.cli import options
+from cardiophase.cli.output import complain, print_json, tell
+from cardiophase.cli.run import sensor_settings
+from cardiophase.errors import CardiophaseError
+from cardiophase.settings import RULES, Rule
+
+if TYPE_CHECKING:
+    from cardiophase.verification.signals import Stimulus
+    from cardiophase_drivers.sensor import Sensor
+
+ROWS = ("noise", "range", "response", "voltage", "interval", "rate", "beat")
+_LINE = "{:<20}{:<26}{:>11}   {:<22}{}"
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--only", nargs="+", choices=ROWS, metavar="ROW", help=f"some of: {', '.join(ROWS)}")
+    options.add_json(parser)
+    real = parser.add_argument_group("a real sensor on a bench simulator", "You are asked for each signal in turn.")
+    real.add_argument("--bench", action="store_true", help="the sensor of the settings file, or the one plugged in")
+    real.add_argument("--sensor", metavar="NAME", type=options.by_rule(RULES["sensor"]["name"]), help="as for run")
+    real.add_argument("--port", metavar="PATH", help="as for run")
+    real.add_argument("--baud", metavar="N", type=options.by_rule(RULES["sensor"]["baud"]), help="as for run")
+    real.add_argument("--rate", metavar="HZ", type=options.RATE, help="as for run")
+    faulty, factor = (
+        parser.add_argument_group("a simulated sensor with a fault"),
+        options.by_rule(Rule(float, (0.5, 2))),
+    )
+    faulty.add_argument("--wrong-gain", metavar="X", type=factor, help="its gain is X times what the driver is told")
+    faulty.add_argument("--wrong-clock", metavar="X", type=factor, help="its rate is X times what the driver is told")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    real = any((arguments.bench, arguments.sensor, arguments.port, arguments.baud, arguments.rate))
+    if real and (arguments.wrong_gain or arguments.wrong_clock or "beat" in (arguments.only or ())):
+        arguments.wrong_call("--wrong-gain, --wrong-clock and the row beat are for the simulated sensor")
+
+    from cardiophase.cli.models import load_models
+    from cardiophase.verification import capture
+    from cardiophase.verification.measures import Reading
+    from cardiophase.verification.simulated import simulated_sensor
+    from cardiophase.verification.tolerances import BEAT_CHECKS, BENCH_CHECKS
+    from cardiophase.verification.verdicts import verify
+
+    checks = [check for check in BENCH_CHECKS + (() if real else BEAT_CHECKS) if check.row in (arguments.only or ROWS)]
+    simulated = partial(simulated_sensor, gain=arguments.wrong_gain or 1, clock=arguments.wrong_clock or 1)
+    connect, warn_once = _on_the_bench(arguments) if real else simulated, cache(complain)
+
+    def record(signal: "Stimulus") -> Reading | None:
+        heard = capture.listen(connect(signal), signal)
+        if heard.signal.rate_warning:
+            warn_once(heard.signal.rate_warning)
+        return capture.reading(heard, signal)
+
+    load_models()
+    if not arguments.json:
+        print("A real sensor." if real else "A simulated sensor: this checks the software, not your hardware.")
+        print(_LINE.format("Quantity", "Signal", "Measured", "Limits", "Verdict"), flush=True)
+    failed = 0
+    for verdict in verify(checks, record):
+        failed += not verdict.passed
+        (print_json if arguments.json else _print_row)(verdict.to_dict() | {"simulated": not real})
+    if failed:
+        raise CardiophaseError(f"{failed} of {len(checks)} checks failed")
+    if not arguments.json:
+        print(f"{len(checks)} of {len(checks)} checks passed.")
+    return 0
+
+
+def _on_the_bench(arguments: argparse.Namespace) -> "Callable[[Stimulus], Sensor]":
+    from cardiophase.verification.capture import needed_s
+    from cardiophase_drivers.sensor import Sensor
+
+    told = sensor_settings(settings.load(settings.data_dir(arguments.data_dir), arguments.settings).sensor, arguments)
+    tell("Take the electrodes off any person, and connect them to the simulator. A wave's size is peak to peak.")
+
+    def connect(signal: "Stimulus") -> Sensor:
+        tell(f"Next: {signal}. Press Enter when it is set; it takes {needed_s(signal):g} seconds.")
+        if not sys.stdin.readline():
+            raise CardiophaseError("the input ended before every signal was set")
+        return Sensor(told, reconnect=False)
+
+    return connect
+
+
+def _print_row(row: dict[str, Any]) -> None:
+    measured = "none" if row["measured"] is None else f"{row['measured']:.4g} {row['unit']}"
+    limits = "{:.4g} to {:.4g} {}".format(*row["limits"], row["unit"])
+    verdict = "pass" if row["verdict"] == "pass" else f"FAIL: {row['note']}" if row["note"] else "FAIL"
+    print(_LINE.format(row["quantity"], row["signal"], measured, limits, verdict), flush=True)

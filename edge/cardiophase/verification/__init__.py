@@ -1,0 +1,1 @@
+"""Holds the recorder to its tolerances, with test signals whose truth is known. See `docs/verification.md`."""
