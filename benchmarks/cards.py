@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from benchmarks import beta_t, detection, generated, intervals, screening, speed, stability, survival
+from benchmarks import baseline, beta_t, detection, generated, intervals, screening, speed, stability, survival
 from benchmarks.figures import Figures
 from benchmarks.run import Run
 
@@ -15,6 +15,7 @@ CARDS: dict[str, Callable[[Run], Figures]] = {
     "light": screening.light,
     "swap": stability.swap,
     "retest": stability.retest,
+    "baseline": baseline.card,
     "generated": generated.generated,
     "beta_t": beta_t.beta_t,
     "speed": speed.speed,

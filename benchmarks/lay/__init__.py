@@ -1,0 +1,1 @@
+"""Lays out the records that the cards and training read, from PhysioNet's archives."""

@@ -1,0 +1,65 @@
+"""No change may lower a score. When one raises it, move its bound up behind it.
+
+The subsets are small, and the networks were trained on MIT-BIH and LUDB, so these are guards and not figures to quote.
+"""
+
+import pytest
+
+from benchmarks.cards import CARDS
+from benchmarks.run import Run
+
+# The card and its `--every`, then the least and the most that each figure may be.
+BOUNDS = {
+    ("beats", 3): {"f1": (99.8, 100)},
+    ("noise", 3): {"motion_6db_f1": (98.5, 100), "tremor_6db_f1": (99.3, 100)},
+    ("ectopics", 3): {"ventricular_se": (95, 100), "ventricular_ppv": (97, 100)},
+    ("intervals", 1): {
+        "pr_mae": (0, 5.5),
+        "qrs_mae": (0, 6.5),
+        "qt_mae": (0, 9),
+        "pr_bias": (-3, 3),
+        "qrs_bias": (-3, 3),
+        "qt_bias": (-3, 3),
+        "pr_answered": (97, 100),
+        "qrs_answered": (97, 100),
+        "qt_answered": (97, 100),
+        "fit_r_median": (0.997, 1),
+    },
+    ("generated", 3): {
+        "beta_t_rms": (0, 0.016),
+        "beta_t_gauss_rms": (0, 0.014),
+        "st_rms_mv": (0, 0.002),
+        "heart_rate_rms_percent": (0, 0.02),
+    },
+    ("swap", 2): {"noticed": (98, 100), "false_alarm": (0, 1), "same_light": (99, 100)},
+    ("retest", 1): {"beta_t_median_change": (0, 0.04), "same_light": (80, 100), "green": (75, 100)},
+    ("rhythm", 3): {
+        "f1": (0.66, 1),
+        "af_se": (40, 100),
+        "af_sp": (97, 100),
+        "af_green": (0, 9),
+        "sinus_green": (80, 100),
+        "sinus_red": (0, 2),
+        "readable_retry": (0, 3),
+        "noisy_green": (0, 70),
+    },
+    ("light", 2): {
+        "ptbxl_risk_auc": (0.88, 1),
+        "ptbxl_normal_green": (80, 100),
+        "ptbxl_normal_red": (0, 2),
+        "ptbxl_st_t_green": (0, 60),
+        "ptbxl_af_green": (0, 10),
+        "ptbxl_retry": (0, 2),
+    },
+}
+
+
+@pytest.mark.parametrize(("card", "every"), BOUNDS)
+def test_no_score_has_slipped(recordings, card, every):
+    figures = CARDS[card](Run(every=every, resamples=0))
+    slipped = {
+        name: f"{figures[name]:.4g} is outside {least} to {most}"
+        for name, (least, most) in BOUNDS[card, every].items()
+        if not least <= figures[name] <= most
+    }
+    assert not slipped
