@@ -1,0 +1,46 @@
+"""What the lamps and the buzzer do for each cue.
+
+One lamp alone, and a sound made only of long beeps, always mean a result. The beeps count its gravity.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import cycle
+from math import inf
+from typing import Literal
+
+Cue = Literal["off", "waiting", "contact", "recording", "green", "yellow", "red", "retry", "fault"]
+Step = tuple[frozenset[str], float]  # the parts that are on, and for how many seconds
+
+LAMPS = {"G": "green", "Y": "yellow", "R": "red"}
+_BEEP_S = {".": 0.06, "-": 0.6}
+_GAP_S = {".": 0.1, "-": 0.3}
+
+
+@dataclass(frozen=True)
+class Pattern:
+    lamps: tuple[tuple[str, float], ...]  # repeated: the initials of those that are lit, and for how many seconds
+    beeps: str = ""  # once: "." is short and "-" is long
+
+    def lamp_steps(self) -> Iterator[Step]:
+        return cycle([(frozenset(LAMPS[initial] for initial in lit), duration_s) for lit, duration_s in self.lamps])
+
+    def buzzer_steps(self) -> Iterator[Step]:
+        yield frozenset(), _GAP_S["."]  # or the first beep would run on from one that was cut short
+        for beep in self.beeps:
+            yield frozenset({"buzzer"}), _BEEP_S[beep]
+            yield frozenset(), _GAP_S[beep]
+        yield frozenset(), inf
+
+
+PATTERNS: dict[Cue, Pattern] = {
+    "off": Pattern((("", inf),)),
+    "waiting": Pattern((("GYR", 0.1), ("", 2.9))),
+    "contact": Pattern((("GYR", inf),), "."),
+    "recording": Pattern((("GY", 0.5), ("YR", 0.5), ("GR", 0.5)), ".."),
+    "green": Pattern((("G", inf),), "-"),
+    "yellow": Pattern((("Y", inf),), "--"),
+    "red": Pattern((("R", inf),), "---"),
+    "retry": Pattern((("GYR", 0.25), ("", 0.25)), "......"),
+    "fault": Pattern((("GR", 1.0), ("", 1.0)), "...-"),
+}

@@ -1,0 +1,129 @@
+"""Speech, offline, through espeak-ng."""
+
+import subprocess
+import threading
+from typing import NamedTuple
+
+from cardiophase_drivers.signals.problems import Problems, Report
+
+LANGUAGES = ("en", "uk", "ru")
+MOST_CHARACTERS = 1000
+TIMEOUT_S = 120.0  # the longest text takes about 90 s
+_WORDS_PER_MINUTE = 150
+_AMPLITUDE = 100
+
+
+class _Sentence(NamedTuple):
+    text: str
+    language: str
+    amplitude: int = _AMPLITUDE
+
+
+class Voice:
+    """Speaks in a thread of its own, from which `report` is called too."""
+
+    def __init__(self, *, report: Report | None = None, program: str = "espeak-ng") -> None:
+        self._program = program
+        self._problems = Problems(report)
+        self._changed = threading.Condition()
+        self._next: _Sentence | None = None
+        self._current: _Sentence | None = None  # None again once it is interrupted
+        self._process: subprocess.Popen[bytes] | None = None
+        self._closed = False
+        self._thread = threading.Thread(target=self._run, name="voice", daemon=True)
+        self._thread.start()
+
+    @property
+    def problems(self) -> dict[str, str]:
+        """A line for `voice` if the last sentence could not be spoken. An unplugged analog speaker goes unnoticed."""
+        return self._problems.lines()
+
+    def say(self, text: str, language: str = "en") -> None:
+        """Returns at once, and cuts off whatever is being said."""
+        if language in LANGUAGES:
+            self._replace(_Sentence(_plain(text), language))
+        else:
+            self._problems.note("language", f"the voice speaks {', '.join(LANGUAGES)}, but not {language!r}")
+            self.hush()
+
+    def hush(self) -> None:
+        self._replace(None)
+
+    def wait(self, timeout_s: float) -> bool:
+        """Blocks until all is said. False if it is not, in that time."""
+        with self._changed:
+            return self._changed.wait_for(lambda: self._next is None and self._current is None, timeout_s)
+
+    def check(self, language: str = "en", timeout_s: float = 10.0) -> dict[str, str]:
+        """Blocks while it tries the program, language and sound device with a silent word. Gives `problems`."""
+        self._replace(_Sentence("1", language if language in LANGUAGES else LANGUAGES[0], amplitude=0))
+        if not self.wait(timeout_s):
+            self.hush()
+            self._note_hang()
+        return self.problems
+
+    def close(self) -> None:
+        with self._changed:
+            self._closed = True
+            self.hush()
+        self._thread.join()
+
+    def _replace(self, sentence: _Sentence | None) -> None:
+        with self._changed:
+            self._next, self._current = None if self._closed else sentence, None
+            if self._process:
+                self._process.kill()
+            self._changed.notify_all()
+
+    def _run(self) -> None:
+        while True:
+            with self._changed:
+                self._changed.wait_for(lambda: self._next or self._closed)
+                if (sentence := self._next) is None:
+                    return
+                self._current, self._next = sentence, None
+            try:
+                self._speak(sentence)
+            except subprocess.TimeoutExpired:
+                self._note_hang()
+            except FileNotFoundError:
+                self._note(f"{self._program} is not installed")
+            except OSError as error:
+                self._note(f"{self._program} cannot be started: {error.strerror}")
+            with self._changed:
+                self._current = self._process = None
+                self._changed.notify_all()
+
+    def _speak(self, sentence: _Sentence) -> None:
+        options = ["-v", sentence.language, "-a", str(sentence.amplitude), "-s", str(_WORDS_PER_MINUTE)]
+        command = [self._program, *options, "-b", "1", "--stdin"]
+        with subprocess.Popen(
+            command, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE
+        ) as process:
+            try:
+                with self._changed:
+                    self._process = process
+                    if self._current is not sentence:
+                        return
+                errors = process.communicate(sentence.text.encode(), TIMEOUT_S)[1].decode(errors="replace")
+            finally:
+                process.kill()
+        if self._current is not sentence:
+            return
+        if process.returncode:
+            self._note(f"{self._program} failed: {(errors.strip().splitlines() or [str(process.returncode)])[-1]}")
+        elif any(line.startswith("error:") for line in errors.splitlines()):  # it exits with 0 all the same
+            self._note("no sound device can be opened; plug a speaker in, and add this user to the group audio")
+        else:
+            self._problems.clear("voice")
+
+    def _note_hang(self) -> None:
+        self._note(f"{self._program} did not finish; another program may be holding the sound device")
+
+    def _note(self, cause: str) -> None:
+        self._problems.note("voice", f"results are not spoken: {cause}")
+
+
+def _plain(text: str) -> str:
+    """espeak-ng takes control characters as commands, and what follows [[ as phonemes."""
+    return "".join(each if each.isprintable() and each not in "[]" else " " for each in text[:MOST_CHARACTERS])
