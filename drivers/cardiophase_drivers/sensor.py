@@ -14,15 +14,17 @@ from cardiophase_drivers.errors import SensorError
 from cardiophase_drivers.identify import Identified, identify
 from cardiophase_drivers.links.base import Link
 from cardiophase_drivers.links.discovery import candidates
+from cardiophase_drivers.protocols.base import Stream
 from cardiophase_drivers.settings import SensorSettings
 
 STALL_S = 5.0
 GARBLED_S = 12.0
 RETRY_S = 0.5
-_BATCH_S = 0.04
+_BATCH_S = 0.08
+_IDLE_BATCH_S = 0.25  # while nobody is touching the electrodes
 _BATCH_BYTES = 1 << 18
-_BURST_BYTES = 1024
-_BACKLOG = 1500  # blocks; a minute of a real sensor's
+_BURST_BYTES = 2048
+_BACKLOG = 750  # blocks; a minute of a real sensor's
 
 
 @dataclass(frozen=True)
@@ -88,11 +90,11 @@ class Sensor:
     def _connect(self, stop: threading.Event) -> Iterator[Block | Absent]:
         """Reads the first board that turns out to be a sensor, until it fails."""
         reasons = []
-        for open_link in candidates(self._settings.port, self._backend):
+        for candidate in candidates(self._settings.port, self._backend):
             found = None
             try:
-                with closing(_Stoppable(open_link(), stop)) as link:
-                    found = identify(link, self._settings)
+                with closing(_Stoppable(candidate.open(), stop)) as link:
+                    found = identify(link, self._settings, candidate.usb_id)
                     yield from self._read(link, found)
             except SensorError as error:
                 if found:
@@ -102,19 +104,20 @@ class Sensor:
         yield Absent(reasons[0] if reasons else "no sensor is plugged in")
 
     def _read(self, link: Link, found: Identified) -> Iterator[Block]:
-        settings = self._settings
-        if self._clock is None:
-            settings = replace(settings, rate_hz=settings.rate_hz or found.stream.rate_hz)
-        maker = BlockMaker(found.name, found.stream, settings, physical=link.physical)
+        stream = found.stream.latest()
+        maker = self._block_maker(link, found.name, stream)
         try:
             if block := maker.add(found.first_counts, None):
                 yield block
             decoded_s = time.monotonic()
-            for data, arrived_s in self._batches(link):
-                if counts := found.stream.decoder.feed(data):
+            for data, arrived_s in self._batches(link, lambda: block is not None and bool(block.off.all())):
+                if counts := stream.decoder.feed(data):
                     decoded_s = time.monotonic()
                 elif time.monotonic() - decoded_s > GARBLED_S:
                     raise SensorError(f"what arrives on {link.name} is no longer {found.name} data")
+                if stream.latest() is not stream:
+                    stream = stream.latest()
+                    maker = self._block_maker(link, found.name, stream)
                 if block := maker.add(counts, arrived_s):
                     yield block
         except _LinkEndedError:
@@ -122,17 +125,24 @@ class Sensor:
                 yield block
             raise
         finally:
-            if found.stream.stop_command:
+            if stream.stop_command:
                 with suppress(SensorError):
-                    link.write(found.stream.stop_command)
+                    link.write(stream.stop_command)
 
-    def _batches(self, link: Link) -> Iterator[tuple[bytes, float | None]]:
-        """A few hundredths of a second at a time, each with the time of its last byte.
+    def _block_maker(self, link: Link, name: str, stream: Stream) -> BlockMaker:
+        settings = self._settings
+        if self._clock is None:
+            settings = replace(settings, rate_hz=settings.rate_hz or stream.rate_hz)
+        return BlockMaker(name, stream, settings, physical=link.physical)
 
-        A burst is drained before any of it is decoded: the kernel discards what is unread when the far end closes.
+    def _batches(self, link: Link, idle: Callable[[], bool]) -> Iterator[tuple[bytes, float | None]]:
+        """A fraction of a second at a time, each with the time of its last byte.
+
+        A pseudo-terminal's burst is drained before it is decoded: what is unread is lost when the far end closes.
         """
         batch, arrived_s = bytearray(), None
-        opened_s = heard_s = time.monotonic()
+        heard_s = time.monotonic()
+        due_s = heard_s + _BATCH_S
         while True:
             try:
                 data = link.read()
@@ -141,14 +151,15 @@ class Sensor:
                 raise _LinkEndedError(str(error)) from error
             now_s = time.monotonic()
             if data:
-                opened_s = opened_s if batch else now_s
                 batch += data
                 heard_s, arrived_s = now_s, self._clock() if self._clock else None
             elif now_s - heard_s > STALL_S:
                 raise _LinkEndedError(f"the sensor on {link.name} has stopped sending")
-            if len(batch) >= _BATCH_BYTES or (batch and now_s - opened_s >= _BATCH_S and len(data) < _BURST_BYTES):
+            bursting = len(data) >= _BURST_BYTES and not link.physical
+            if len(batch) >= _BATCH_BYTES or (batch and now_s >= due_s and not bursting):
                 yield bytes(batch), arrived_s
                 batch.clear()
+                due_s = now_s + (_IDLE_BATCH_S if idle() else _BATCH_S)
 
 
 class _LinkEndedError(SensorError):

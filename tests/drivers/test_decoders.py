@@ -6,8 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cardiophase_drivers.errors import SensorError
-from cardiophase_drivers.protocols import ad8232, chords, olimex
+from cardiophase_drivers.protocols import ad8232, bitalino, chords, cyton, olimex, protocentral
 from cardiophase_drivers.protocols.base import LEAD_OFF, LOST
+from tests.drivers import wire
 from tests.drivers.wire import chords_frame, olimex_capture, olimex_frame
 
 same = np.testing.assert_array_equal
@@ -17,8 +18,12 @@ PROTOCOLS = {
     "chords, 16 bits": (lambda: chords.ChordsDecoder(chords.BOARDS["GIGA-R1"], 0), chords_frame),
     "chords, 3 or 6": (lambda: chords.ChordsDecoder(chords.BOARDS["NPG-LITE"], 0), chords_frame),
     "ad8232": (ad8232.LineDecoder, lambda _, count: b"%d\r\n" % count),
+    "ad8232, timed": (ad8232.Ad8232Decoder, wire.timed_ad8232_frame),
+    "cyton": (lambda: cyton.stream(0).decoder, wire.cyton_frame),
+    "bitalino": (lambda: bitalino.stream(0).decoder, wire.bitalino_frame),
+    "protocentral": (lambda: protocentral.stream(0).decoder, lambda _, count: wire.max30001_frame(count)),
 }
-counted = pytest.mark.parametrize("name", [name for name in PROTOCOLS if name != "ad8232"])
+counted = pytest.mark.parametrize("name", [n for n in PROTOCOLS if n not in ("ad8232", "bitalino", "protocentral")])
 
 
 def frames(name, numbers):
@@ -98,15 +103,32 @@ def test_a_channel_that_the_board_lacks_is_named():
         chords.ChordsDecoder(chords.BOARDS["RPI-PICO-RP2040"], 4)
 
 
+def test_cyton_samples_are_signed_and_a_known_one_is_a_millivolt():
+    data = b"".join(bytes.fromhex(start).ljust(32, b"\0") + b"\xc0" for start in ("A00100AEC3", "A002FF513D"))
+    assert [count * cyton.UV_PER_COUNT for count in decode("cyton", data)] == pytest.approx([1000, -1000], abs=0.02)
+
+
+def test_cyton_samples_that_imitate_its_first_and_last_byte_do_not_fool_it():
+    data = b"".join(wire.cyton_frame(i, i, filler=0x01C0A0) for i in range(50))
+    for start in range(1, 33):
+        same(decode("cyton", data[start:]), range(1, 50))
+
+
+def test_timed_ad8232_checks_its_sum():
+    damaged = wire.timed_ad8232_frame(5, 5).replace(b"\0", b"\1")
+    data = frames("ad8232, timed", range(5)) + damaged + frames("ad8232, timed", [6, 7])
+    same(decode("ad8232, timed", data), [*range(5), LOST, 6, 7])
+
+
 def test_ad8232_drops_the_cut_first_line_and_marks_lead_off_and_damage():
     data = b"12\r\n612\r\n!\r\n1023\r\n612613\r\n6\xff2\r\n-5\r\n\r\n7\n51"
     same(decode("ad8232", data), [612, LEAD_OFF, 1023, LOST, LOST, LOST, 7])
 
 
 @pytest.mark.parametrize("name", PROTOCOLS)
-@given(pieces=st.lists(st.binary(max_size=40) | st.integers(0, 1000), max_size=12), cuts=st.sets(st.integers(0, 600)))
+@given(pieces=st.lists(st.binary(max_size=40) | st.integers(0, 1000), max_size=6), cuts=st.sets(st.integers(0, 600)))
 def test_any_chunking_gives_the_same_samples(name, pieces, cuts):
-    data = b"".join(piece if isinstance(piece, bytes) else frames(name, range(piece, piece + 4)) for piece in pieces)
+    data = b"".join(piece if isinstance(piece, bytes) else frames(name, range(piece, piece + 24)) for piece in pieces)
     for edges in ([0, *sorted(cuts), 10**6], range(len(data) + 1)):
         decoder = PROTOCOLS[name][0]()
         same([count for start, end in pairwise(edges) for count in decoder.feed(data[start:end])], decode(name, data))

@@ -9,14 +9,13 @@ import numpy as np
 import pytest
 
 from cardiophase_drivers import identify, sensor
-from cardiophase_drivers.blocks import Block
 from cardiophase_drivers.protocols import chords
 from cardiophase_drivers.sensor import Absent, Sensor
 from cardiophase_drivers.settings import SensorSettings
 from cardiophase_drivers.simulator import Ad8232Board, ChordsBoard, Converter, OlimexBoard, Playback, SimulatedUsb
+from tests.drivers.events import RAMP_MV, everything, is_absent, is_block, microvolts, until
 from tests.drivers.wire import olimex_frame
 
-RAMP_MV = (np.arange(3000) % 800 - 400) / 1000
 same = np.testing.assert_array_equal
 
 
@@ -30,31 +29,6 @@ def endless(kind=OlimexBoard, **options):
 
 def on(usb, name="olimex", *, clock=None, reconnect=False, **settings):
     return Sensor(SensorSettings(name, uv_per_count=1, **settings), backend=usb, clock=clock, reconnect=reconnect)
-
-
-async def everything(source):
-    async with asyncio.timeout(60):
-        return [event async for event in source.events()]
-
-
-async def until(events, wanted):
-    async with asyncio.timeout(60):
-        async for event in events:
-            if wanted(event):
-                return event
-    raise AssertionError("the events ended")
-
-
-def microvolts(events):
-    return np.rint(1000 * np.concatenate([event.samples_mv for event in events if isinstance(event, Block)]))
-
-
-def is_block(event):
-    return isinstance(event, Block)
-
-
-def is_absent(event):
-    return isinstance(event, Absent)
 
 
 @pytest.mark.parametrize("board", chords.BOARDS)
@@ -73,9 +47,9 @@ async def test_a_slow_2024_chords_sketch_is_found_at_the_second_baud():
 
 @pytest.mark.parametrize(
     ("kind", "baud", "name"),
-    [(OlimexBoard, 115200, "olimex"), (Ad8232Board, 9600, "ad8232"), (ChordsBoard, None, "chords")],
+    [(OlimexBoard, 115200, "olimex"), (Ad8232Board, 9600, "ad8232")],
 )
-async def test_an_unnamed_sensor_is_identified(kind, baud, name, monkeypatch):
+async def test_an_unnamed_sensor_is_identified_at_its_baud(kind, baud, name, monkeypatch):
     monkeypatch.setattr(identify, "LISTEN_S", 0.4)
     usb = endless(kind, baud=baud)
     async with aclosing(on(usb, None, reconnect=True).events()) as events:

@@ -1,10 +1,12 @@
 """What every link offers."""
 
+import re
 import time
 from collections.abc import Iterator
 from typing import Protocol
 
 READ_TIMEOUT_S = 0.1
+_LONGEST_REPLY = 512
 
 
 class Link(Protocol):
@@ -33,3 +35,12 @@ def listen(link: Link, duration_s: float) -> Iterator[bytes]:
     while time.monotonic() < deadline_s:
         if data := link.read():
             yield data
+
+
+def await_reply(link: Link, reply: re.Pattern[bytes], timeout_s: float) -> bytes | None:
+    heard = b""
+    for data in listen(link, timeout_s):
+        heard = heard[-_LONGEST_REPLY:] + data
+        if match := reply.search(heard):
+            return match[0]
+    return None

@@ -4,6 +4,7 @@ import errno
 import os
 import select
 import termios
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
@@ -13,6 +14,9 @@ from cardiophase_drivers.errors import SensorError
 from cardiophase_drivers.links.base import READ_TIMEOUT_S
 
 _READ_BYTES = 65536
+_GATHER_S = 0.1
+_BUSY_BYTES = 2048  # half of the kernel's buffer
+_CALM_S = 1.0
 _CAUSES: dict[int | None, str] = {
     errno.ENOENT: "there is no such port; is the sensor plugged in?",
     errno.EACCES: "permission denied; add this user to the group that owns the port, usually dialout",
@@ -30,6 +34,8 @@ class SerialLink:
     def __init__(self, path: str) -> None:
         self.name = path
         self.physical = not os.path.realpath(path).startswith(("/dev/pts/", "/dev/ttys"))
+        self._calm_from_s = time.monotonic() + _CALM_S
+        self._next_read_s = 0.0
         try:
             self._port = _Port(path, write_timeout=1, exclusive=True)
         except (OSError, termios.error) as error:
@@ -44,13 +50,24 @@ class SerialLink:
                 raise SensorError(f"{self.name} cannot run at {baud} baud") from error
 
     def read(self) -> bytes:
+        if (wait_s := self._next_read_s - time.monotonic()) > 0:
+            time.sleep(wait_s)
         # pyserial's read() waits for a full count, and drops what it has gathered if the port goes away meanwhile.
         with self._connected():
             if not select.select([self._port], [], [], READ_TIMEOUT_S)[0]:
                 return b""
             if data := os.read(self._port.fileno(), _READ_BYTES):
+                self._pace(len(data))
                 return data
             raise EOFError
+
+    def _pace(self, count: int) -> None:
+        """Lets the kernel gather a steady trickle, rather than wake for each frame. A burst is read at once."""
+        now_s = time.monotonic()
+        if count >= _BUSY_BYTES:
+            self._calm_from_s = now_s + _CALM_S
+        elif now_s >= self._calm_from_s:
+            self._next_read_s = now_s + _GATHER_S
 
     def write(self, data: bytes) -> None:
         with self._connected():

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from cardiophase_drivers.links.base import Link
+from cardiophase_drivers.links.usb_ids import UsbId
 
 LOST = math.nan
 LEAD_OFF = math.inf
@@ -32,6 +33,11 @@ class Stream:
     uv_per_count: float | None = None
     highpass_hz: float | None = None
     stop_command: bytes = b""
+    learnt: Callable[[], "Stream"] | None = None  # where only the data shows which board or firmware this is
+
+    def latest(self) -> "Stream":
+        """The same stream, with whatever its decoder has found out since."""
+        return self.learnt() if self.learnt else self
 
 
 @dataclass(frozen=True)
@@ -46,12 +52,19 @@ class Unprompted:
 
 @dataclass(frozen=True)
 class Prompted:
-    """A sensor that must be asked. `start` makes one attempt, and gives None if nothing answered."""
+    """A sensor that must be asked, on a board with one of `usb_ids`.
+
+    `start` takes the channel and the wanted rate, makes one attempt, and gives None if nothing answered. A sensor whose
+    frames can be read without that answer also has a `stream` and a bare `start_command`.
+    """
 
     name: str
     bauds: tuple[int, ...]
     channels: int
-    start: Callable[[Link, int], Stream | None]
+    start: Callable[[Link, int, float | None], Stream | None]
+    usb_ids: tuple[UsbId, ...]
+    stream: Callable[[int], Stream] | None = None
+    start_command: Callable[[int, float | None], bytes] | None = None
 
 
 Profile = Unprompted | Prompted

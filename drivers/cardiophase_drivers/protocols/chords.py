@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from cardiophase_drivers.errors import SensorError
 from cardiophase_drivers.links.base import Link, listen
+from cardiophase_drivers.links.usb_ids import BRIDGES, CDC_BOARDS
 from cardiophase_drivers.protocols.base import Prompted, Stream
 from cardiophase_drivers.protocols.counted import COUNTER_SPAN, CountedDecoder, Layout
 
@@ -70,7 +71,7 @@ class ChordsDecoder:
         return CountedDecoder(layout, self._channel)
 
 
-def start(link: Link, channel: int) -> Stream | None:
+def start(link: Link, channel: int, _rate_hz: float | None = None) -> Stream | None:
     """Any byte stops a running stream, so after START nothing is sent until the end."""
     board = _ask_board(link)
     if board is None:
@@ -95,4 +96,4 @@ def _ask_board(link: Link) -> Board | None:
     return None
 
 
-PROFILE = Prompted("chords", bauds=(230400, 115200), channels=16, start=start)
+PROFILE = Prompted("chords", bauds=(230400, 115200), channels=16, start=start, usb_ids=(*CDC_BOARDS, *BRIDGES))

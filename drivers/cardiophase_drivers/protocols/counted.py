@@ -1,7 +1,8 @@
-"""Frames made of a header, an 8-bit counter, big-endian 16-bit channels and a last byte."""
+"""Frames made of a header, an 8-bit counter, the channels and a last byte."""
 
 import re
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 from cardiophase_drivers.protocols.base import LOST
@@ -11,6 +12,8 @@ COUNTER_SPAN = 256
 
 @dataclass(frozen=True)
 class Layout:
+    """Channels of 16 bits, big-endian, unless a subclass says otherwise."""
+
     header: bytes
     channels: int
     bits: int
@@ -26,10 +29,18 @@ class Layout:
         channel = rb"[\x00-\x%02x]." % (2 ** (self.bits - 8) - 1)
         return rb"(?s:%b.(?:%b){%d}%b)" % (re.escape(self.header), channel, self.channels, self.last_byte)
 
+    def intact(self, frame: bytes) -> bool:
+        """For a layout that has a checksum."""
+        return True
+
+    def reading(self, frame: bytes, channel: int) -> float:
+        at = len(self.header) + 1 + 2 * channel
+        return frame[at] << 8 | frame[at + 1]
+
 
 class _Frame(NamedTuple):
     counter: int
-    reading: int
+    reading: float
     offset: int  # in the whole byte stream
 
 
@@ -39,7 +50,8 @@ class CountedDecoder:
     def __init__(self, layout: Layout, channel: int) -> None:
         self._size = layout.size
         self._counter_at = len(layout.header)
-        self._reading_at = self._counter_at + 1 + 2 * channel
+        self._reading = partial(layout.reading, channel=channel)
+        self._intact = layout.intact
         self._frame = re.compile(layout.pattern)
         self._header = layout.header
         # Wide samples can imitate a header, so after garbage a frame counts only if the next one bears it out.
@@ -65,9 +77,11 @@ class CountedDecoder:
             if not match:
                 at = max(at, len(buffer) - self._size - self._witness_size + 1)
                 break
+            if not self._intact(match[0]):
+                at = match.start() + 1
+                continue
             frame, at = match[0], match.end()
-            reading = frame[self._reading_at] << 8 | frame[self._reading_at + 1]
-            frames.append(_Frame(frame[self._counter_at], reading, self._offset + match.start()))
+            frames.append(_Frame(frame[self._counter_at], self._reading(frame), self._offset + match.start()))
         self._buffer = buffer[at:]
         self._offset += at
         return frames

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from cardiophase_drivers.protocols import chords, olimex
+from cardiophase_drivers.protocols import ad8232, chords, olimex
 from cardiophase_drivers.protocols.counted import COUNTER_SPAN, Layout
 from cardiophase_drivers.simulator.sources import HANDS_OFF, Source
 
@@ -32,6 +32,7 @@ class Board(ABC):
     def __init__(self, source: Source, converter: Converter, *, baud: int | None = None) -> None:
         self.baud = baud
         self.exhausted = False
+        self.untouched = False
         self._source = source
         self._converter = converter
         self._sampled_to_s: float | None = None  # None while not streaming
@@ -54,11 +55,16 @@ class Board(ABC):
         self._sampled_to_s += count / rate_hz
         samples_mv = self._source.read(count, rate_hz)
         self.exhausted = len(samples_mv) < count
+        self.untouched = bool((samples_mv == HANDS_OFF).all())
         return self.encode(samples_mv)
 
     @abstractmethod
     def encode(self, samples_mv: NDArray[np.float64]) -> bytes:
         """The next frames on the wire."""
+
+    def _next_counters(self, count: int) -> NDArray[np.int_]:
+        self._counter += count
+        return np.arange(self._counter - count, self._counter) % COUNTER_SPAN
 
     def _counted_frames(self, samples_mv: NDArray[np.float64], layout: Layout) -> bytes:
         channels = np.full((len(samples_mv), layout.channels), 2 ** (layout.bits - 1), dtype=">u2")
@@ -66,10 +72,9 @@ class Board(ABC):
         frames = np.ones((len(samples_mv), layout.size), dtype=np.uint8)
         counter_at = len(layout.header)
         frames[:, :counter_at] = list(layout.header)
-        frames[:, counter_at] = (self._counter + np.arange(len(frames))) % COUNTER_SPAN
+        frames[:, counter_at] = self._next_counters(len(frames))
         frames[:, counter_at + 1 : -1] = channels.view(np.uint8)
         frames[np.isnan(samples_mv)] = 0
-        self._counter += len(frames)
         return frames.tobytes()
 
 
@@ -79,12 +84,25 @@ class OlimexBoard(Board):
 
 
 class Ad8232Board(Board):
+    """With SparkFun's sketch."""
+
     def encode(self, samples_mv: NDArray[np.float64]) -> bytes:
         counts = self._converter.counts(samples_mv, 10)
         return b"".join(
             b"!\r\n" if level == HANDS_OFF else b"\xff\r\n" if np.isnan(count) else b"%d\r\n" % int(count)
             for level, count in zip(samples_mv, counts, strict=True)
         )
+
+
+class TimedAd8232Board(Board):
+    """With the sketch in firmware/."""
+
+    def encode(self, samples_mv: NDArray[np.float64]) -> bytes:
+        layout = ad8232.TIMED_LAYOUT
+        frames = np.frombuffer(self._counted_frames(samples_mv, layout), np.uint8).reshape(-1, layout.size).copy()
+        frames[samples_mv == HANDS_OFF, 3] |= ad8232.LEAD_OFF_BIT >> 8
+        frames[:, 5] = -frames[:, 2:5].sum(axis=1, dtype=int) % 256
+        return frames.tobytes()
 
 
 class ChordsBoard(Board):

@@ -14,7 +14,7 @@ from cardiophase_drivers.links.usb_cdc import SET_CONTROL_LINE_STATE, SET_LINE_C
 from cardiophase_drivers.simulator import descriptors
 from cardiophase_drivers.simulator.boards import Board
 
-_POLL_S = 0.02
+_POLL_S, _IDLE_POLL_S = 0.1, 0.25  # waking costs more than all else that the simulator does
 
 
 class SimulatedUsb(usb.backend.IBackend):  # type: ignore[misc]
@@ -146,7 +146,7 @@ class SimulatedUsb(usb.backend.IBackend):  # type: ignore[misc]
 
     def _take(self, most: int) -> bytes:
         if not self._pending:
-            time.sleep(_POLL_S / max(1.0, self._speed / 5))
+            time.sleep((_IDLE_POLL_S if self._board.untouched else _POLL_S) / max(1.0, self._speed))
         with self._lock:
             if self.dtr and not self._pending:
                 now_s = self.clock()

@@ -1,0 +1,65 @@
+"""ProtoCentral's HealthyPi 5 and breakouts. They share a framing, and none names itself: the data must tell."""
+
+from dataclasses import replace
+
+from cardiophase_drivers.protocols.base import LEAD_OFF, LOST, Stream, Unprompted
+from cardiophase_drivers.protocols.protocentral.formats import KINDS, Format, Kind
+from cardiophase_drivers.protocols.protocentral.framing import Framer
+
+_VALUES_TO_TELL = 16
+_AGREEING = 0.8  # there is no checksum, so a damaged word must not decide
+_MOST_HELD = 64
+
+
+class ProtocentralDecoder:
+    """Holds the first frames back until their readings differ enough to show how they are packed.
+
+    A trace that stays flat meanwhile is at a rail, and is given as lead-off.
+    """
+
+    def __init__(self) -> None:
+        self._framer = Framer(KINDS)
+        self._format: Format | None = None
+        self._held: list[bytes | None] = []
+        self.stream = Stream(self, 128.0, (-(2**17), 2**17 - 1), other_rates_hz=(125.0,), learnt=lambda: self.stream)
+
+    def feed(self, data: bytes) -> list[float]:
+        counts: list[float] = []
+        for payload in self._framer.feed(data):
+            assert self._framer.shape
+            kind = KINDS[self._framer.shape]
+            self._held.append(payload)
+            if self._format is None:
+                self._choose(kind)
+            if self._format:
+                for held in self._held:
+                    counts += [LOST] * kind.samples if held is None else self._format.counts(kind.words(held))
+                self._held.clear()
+            elif len(self._held) * kind.samples > _MOST_HELD:
+                counts += [LOST if self._held.pop(0) is None else LEAD_OFF] * kind.samples
+        return counts
+
+    def _choose(self, kind: Kind) -> None:
+        distinct = {word: held for held in self._held if held for word in kind.words(held)}
+        if len(kind.formats) > 1 and len(distinct) < _VALUES_TO_TELL:
+            return
+        self._format = chosen = next(
+            each
+            for each in kind.formats
+            if sum(each.fits(word, payload) for word, payload in distinct.items()) >= _AGREEING * len(distinct)
+        )
+        self.stream = replace(
+            self.stream,
+            rate_hz=kind.rate_hz,
+            count_range=(-(2 ** (chosen.bits - 1)), 2 ** (chosen.bits - 1) - 1),
+            other_rates_hz=(125.0, 128.0),
+            uv_per_count=chosen.uv_per_count,
+            highpass_hz=chosen.highpass_hz,
+        )
+
+
+def stream(_channel: int) -> Stream:
+    return ProtocentralDecoder().stream
+
+
+PROFILE = Unprompted("protocentral", bauds=(57600, 115200), channels=1, stream=stream)
