@@ -7,11 +7,12 @@ from contextlib import contextmanager
 import numpy as np
 from numpy.typing import ArrayLike
 
+from cardiophase.analysis.arrays import Floats
+from cardiophase.compression.blocks import SHARES, analysed, check_prdn, encode
+from cardiophase.compression.diagnosis import changes
 from cardiophase.errors import InputError
 from cardiophase.recording import Recording
 from cardiophase_sync import codec
-from cardiophase_sync.codec.block import encode_block
-from cardiophase_sync.codec.header import block_samples_for
 
 
 def compress(
@@ -22,33 +23,86 @@ def compress(
     calibrated: bool = True,
     highpass_hz: float | None = None,
 ) -> bytes:
-    x = Recording(np.asarray(samples_mv), rate_hz, calibrated, highpass_hz).samples_mv
-    size = block_samples_for(len(x), rate_hz)
-    header, stream = (
-        codec.Header(float(rate_hz), len(x), size, (codec.Lead("", bool(calibrated)),), highpass_hz),
-        io.BytesIO(),
-    )
-    codec.write_record(
-        stream, header, (encode_block(x[None, at : at + size], rate_hz) for at in range(0, len(x), size))
-    )
-    return stream.getvalue()
+    """One lead as a self-contained record, whose stated error is measured by decoding it.
+
+    `prdn` is the most error allowed, in per cent, and 0 is lossless. The default keeps the diagnosis instead: the
+    decoded record gets the same light and beats, β_T within 0.02 and intervals within 4 ms.
+    """
+    recording = Recording(np.asarray(samples_mv), rate_hz, calibrated, highpass_hz)
+    check_prdn(prdn)
+    leads, count = recording.samples_mv[None], len(recording.samples_mv)
+    size = codec.block_samples_for(count, recording.rate_hz)
+    header = codec.Header(recording.rate_hz, count, size, (codec.Lead("", bool(calibrated)),), highpass_hz)
+    with input_errors():
+        if prdn is not None or header.blocks < 2:
+            return _record(leads, header, prdn)
+        # Each block keeps its own diagnosis, but the caller will analyse the whole.
+        original = analysed(leads, header)
+        for rung in range(0, len(SHARES), 2):
+            record = _record(leads, header, None, rung)
+            if not changes(original, analysed(codec.Reader(io.BytesIO(record)).read(max_samples=count), header)):
+                return record
+        return _record(leads, header, 0)
 
 
-def decompress(record: bytes, *, max_samples: int = codec.MAX_SAMPLES) -> Recording:
+def decompress(
+    record: bytes,
+    *,
+    lead: str | None = None,
+    start_s: float = 0.0,
+    duration_s: float | None = None,
+    max_samples: int = codec.MAX_SAMPLES,
+) -> Recording:
+    """One lead of a record: the one named `lead`, else lead I, else the first. Only the part asked for is decoded.
+
+    More than `max_samples`, counted over all leads, are refused before any memory is taken.
+    """
     with input_errors():
         reader = codec.Reader(io.BytesIO(record))
-        header = reader.header
-        return Recording(reader.read(max_samples=max_samples)[0], header.rate_hz, header.calibrated, header.highpass_hz)
+        header, chosen = reader.header, lead_index(reader.header.leads, lead)
+        samples = reader.read(*sample_range(header, start_s, duration_s), max_samples=max_samples)
+    return Recording(samples[chosen], header.rate_hz, header.leads[chosen].calibrated, header.highpass_hz)
 
 
 def read_header(record: bytes) -> codec.Header:
+    """What a record says of itself. Every checksum is checked, and nothing is decoded."""
     with input_errors():
         return codec.read_header(record)
 
 
+def lead_index(leads: tuple[codec.Lead, ...], wanted: str | None) -> int:
+    """By name, or by number from 1."""
+    names = [lead.name.casefold().removeprefix("lead").strip() for lead in leads]
+    name = "i" if wanted is None else wanted.casefold().strip().removeprefix("lead").strip()
+    if name in names:
+        return names.index(name)
+    if wanted is None:
+        return 0
+    if name in (numbers := [str(number + 1) for number in range(len(leads))]):
+        return numbers.index(name)
+    known = ", ".join(lead.name or number for lead, number in zip(leads, numbers, strict=True))
+    raise InputError(f"there is no lead {wanted!r}; choose from {known}")
+
+
+def sample_range(header: codec.Header, start_s: float, duration_s: float | None) -> tuple[int, int]:
+    if start_s and not 0 < start_s < header.duration_s:
+        raise InputError(f"the start is {start_s:g} s, but the record lasts {header.duration_s:g} s")
+    if duration_s is not None and not duration_s > 0:
+        raise InputError(f"the duration is {duration_s:g} s; it must be above 0")
+    start = round(start_s * header.rate_hz)
+    return start, min(start + round(min((duration_s or np.inf) * header.rate_hz, header.samples)), header.samples)
+
+
 @contextmanager
-def input_errors() -> Iterator[None]:
+def input_errors(prefix: str = "") -> Iterator[None]:
     try:
         yield
     except codec.RecordError as error:
-        raise InputError(str(error)) from error
+        raise InputError(f"{prefix}{error}") from error
+
+
+def _record(leads: Floats, header: codec.Header, prdn: float | None, rung: int = 0) -> bytes:
+    stream, size = io.BytesIO(), header.block_samples
+    blocks = (encode(leads[:, at : at + size], header, prdn, rung=rung) for at in range(0, header.samples, size))
+    codec.write_record(stream, header, blocks)
+    return stream.getvalue()

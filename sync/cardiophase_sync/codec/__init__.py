@@ -1,17 +1,23 @@
 """The record codec. `docs/record-format.md` specifies what it writes, and `docs/compression.md` how well it does."""
 
 from cardiophase_sync.codec.base import RecordError
+from cardiophase_sync.codec.block import Block
 from cardiophase_sync.codec.container import Reader, read_header, write_record
-from cardiophase_sync.codec.header import EXTENSION, MAGIC, MAX_SAMPLES, Header, Lead
+from cardiophase_sync.codec.encoding import BlockEncoder
+from cardiophase_sync.codec.header import EXTENSION, MAGIC, MAX_SAMPLES, PRDN_GRAIN, Header, Lead, block_samples_for
 
 __all__ = [
     "EXTENSION",
     "MAGIC",
     "MAX_SAMPLES",
+    "PRDN_GRAIN",
+    "Block",
+    "BlockEncoder",
     "Header",
     "Lead",
     "Reader",
     "RecordError",
+    "block_samples_for",
     "read_header",
     "write_record",
 ]

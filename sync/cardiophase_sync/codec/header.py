@@ -16,6 +16,7 @@ MAX_LEADS = 16
 MAX_BLOCK_SAMPLES = 1 << 17
 MAX_BLOCKS = 1 << 18
 MAX_NAME_BYTES = 64
+PRDN_GRAIN = 1 / 500  # per cent: the header rounds its PRDN up to this
 CUT_SHORT = "the record is cut short"
 _CALIBRATED, _HIGHPASS, _ODD_RATE, _NAMED, _BLOCKS = (1 << bit for bit in range(5))
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from cardiophase_sync.codec.base import Ints, box_mean, require
 from cardiophase_sync.codec.range_coder import Decoder, Encoder, Table
-from cardiophase_sync.codec.tables import WIDEST, centred, estimated_bits, least_of, token_of
+from cardiophase_sync.codec.tables import WIDEST, estimated_bits, least_of, table, token_of
 
 LIMIT = 1 << 31  # of any value's magnitude
 _MEMORIES = 5  # in quarters of the value before
@@ -63,7 +63,7 @@ def series_bits(values: Ints) -> float:
 
 
 def _tables(width: int, adaptive: bool, misses: list[int], count: int) -> Iterator[Table]:
-    return _following(width, misses, count) if adaptive else repeat(centred(width), count)
+    return _following(width, misses, count) if adaptive else repeat(table(width), count)
 
 
 def _following(width: int, misses: list[int], count: int) -> Iterator[Table]:
@@ -75,7 +75,7 @@ def _following(width: int, misses: list[int], count: int) -> Iterator[Table]:
         quick, steady = fast >> 2, slow >> 5
         level = quick + steady + _LEAST_WIDTH
         if level not in known:
-            known[level] = centred(min(token_of(level), WIDEST))
+            known[level] = table(min(token_of(level), WIDEST))
         yield known[level]
         size = abs(misses[index]) << 5
         if size > level << 4:  # one wild value must not spoil the tables of the next fifty

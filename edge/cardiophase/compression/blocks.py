@@ -1,0 +1,50 @@
+"""Encodes one block at a setting: finds its beats for the codec, and checks the default against the analysis."""
+
+import math
+
+import numpy as np
+
+from cardiophase.analysis.arrays import Floats
+from cardiophase.analysis.beats import detect_beats
+from cardiophase.analysis.pipeline import analyze
+from cardiophase.analysis.result import Analysis
+from cardiophase.compression.diagnosis import changes
+from cardiophase.errors import InputError
+from cardiophase_sync.codec import PRDN_GRAIN, Block, BlockEncoder, Header
+
+MAX_PRDN = 100.0
+# The default's steps, as shares of the QRS height, so that neither drift nor gain moves them. After these, lossless.
+SHARES = (0.008, 0.004, 0.0018, 0.0006, 0.0001)
+
+
+def check_prdn(prdn: float | None) -> None:
+    if prdn is not None and not 0 <= prdn <= MAX_PRDN:
+        raise InputError(f"the PRDN is {prdn:g} %; it must be from 0 (lossless) to {MAX_PRDN:g} %")
+
+
+def encode(leads: Floats, header: Header, prdn: float | None, reference: int = 0, rung: int = 0) -> Block:
+    """`reference` is the lead that is analysed. The default setting starts at `SHARES[rung]`."""
+    if prdn is None:
+        return _keeping_diagnosis(leads, header, reference, rung)
+    # The stated error is rounded up, and must not pass the one asked for either.
+    prdn = math.floor(prdn / PRDN_GRAIN) * PRDN_GRAIN * (1 - 1e-9)
+    beats = detect_beats(leads[reference], header.rate_hz) if prdn else np.empty(0)
+    encoder = BlockEncoder(leads, header.rate_hz, beats.astype(float), reference)
+    return encoder.within(prdn) if prdn else encoder.exact()
+
+
+def analysed(leads: Floats, header: Header, lead: int = 0) -> Analysis:
+    calibrated = header.leads[lead].calibrated
+    return analyze(leads[lead], header.rate_hz, calibrated=calibrated, highpass_hz=header.highpass_hz)
+
+
+def _keeping_diagnosis(leads: Floats, header: Header, reference: int, rung: int) -> Block:
+    original = analysed(leads, header, reference)
+    encoder = BlockEncoder(leads, header.rate_hz, np.array(original.beats_s or ()) * header.rate_hz, reference)
+    for share in SHARES[rung:]:
+        block = encoder.at_share(share)
+        if not block.distortions[reference].largest or not changes(
+            original, analysed(block.decoded, header, reference)
+        ):
+            return block
+    return encoder.exact()

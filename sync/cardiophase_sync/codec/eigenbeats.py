@@ -1,0 +1,174 @@
+"""Fits the beat model to one lead: each ensemble's typical beat, then eigenvectors of what is left, while they pay."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from cardiophase_sync.codec.bands import Layout
+from cardiophase_sync.codec.base import Floats, Ints, box_mean, rounded
+from cardiophase_sync.codec.beats import CUBIC, CUBIC_SUM, MAX_VECTORS, MAX_WEIGHT, PARTS, span
+from cardiophase_sync.codec.ensembles import cut, sharpened
+from cardiophase_sync.codec.quantiser import Spectrum
+from cardiophase_sync.codec.series import series_bits
+
+T = dict(gain=1.3, noise=2.0, sup=1.1, fade=0.1, vec=1.0, drift=0.5, floor=0.3, pre=0.36, extra=15, wsm=0.1, qrs=0.08)
+
+
+@dataclass(frozen=True, eq=False)
+class Component:
+    """Each beat of the ensemble holds its weight times the vector."""
+
+    ensemble: int
+    vector: Floats
+    weights: Floats
+
+
+class Fit:
+    """The components found so far, and the residual that they leave."""
+
+    def __init__(self, samples: Floats, rate_hz: float, positions: Floats, labels: Ints, step: float) -> None:
+        self.rate_hz, self.positions, self.labels, self.step = rate_hz, positions, labels, step
+        self.before, self.length = span(rate_hz)
+        self.residual = samples - np.median(samples)
+        self.components: list[Component] = []
+        self._layout = Layout(len(samples), rate_hz, False)
+        self._time_s = (np.arange(self.length) - self.before) / rate_hz
+        self._cycle_s = float(np.median(np.diff(positions))) / rate_hz if len(positions) > 1 else 1.0
+
+    def typical_beats(self, rounds: int) -> None:
+        """Ensembles overlap and drift hides them, so each is averaged in turn from what the others leave."""
+        fresh = not self.components
+        for label in range(self.labels.max(initial=-1) + 1 if fresh else 0):
+            self.components.append(Component(label, np.zeros(self.length), np.ones((self.labels == label).sum())))
+        for turn in range(rounds):
+            for index, old in enumerate(self.components):
+                self._swap(index, replace(old, vector=self._averaged(old)))
+                if turn or not fresh:
+                    self._swap(index, replace(self.components[index], weights=self._gains(self.components[index])))
+
+    def settle(self) -> None:
+        """Quantises the gains, and drops those, or the whole ensemble, that cost more than they save."""
+        for index in reversed(range(len(self.components))):
+            old = self.components[index]
+            steady = Component(old.ensemble, old.vector * np.median(old.weights), np.ones_like(old.weights))
+            options = [steady, self._quantised(old), replace(old, weights=np.zeros_like(old.weights))]
+            bare = self.residual + self._placed(old)
+            left = [bare - self._placed(option) for option in options]
+            best = np.argmin([self._cost(rest) + self._price(o) for rest, o in zip(left, options, strict=True)])
+            self.components[index], self.residual = options[best], left[best]
+        self.components = [each for each in self.components if each.weights.any()]
+
+    def eigenvectors(self) -> None:
+        """Adds to the main ensemble the ways in which its QRS, and then its whole beat, varies the most."""
+        if not self.components or self.components[0].ensemble or len(self.components[0].weights) < 8:
+            return
+        cost = self._cost(self.residual)
+        for sharp in (True, False):
+            while sum(not each.ensemble for each in self.components) < MAX_VECTORS:
+                candidate = self._quantised(self._leading(sharp))
+                rest = self.residual - self._placed(candidate)
+                if not (lower := self._cost(rest)) + self._price(candidate) < cost:
+                    break
+                self.components.append(candidate)
+                self.residual, cost = rest, lower
+
+    def polish(self) -> None:
+        """Averages the typical beats once more, now that their weights are final."""
+        for index, old in enumerate(self.components):
+            if all(old.ensemble != earlier.ensemble for earlier in self.components[:index]):
+                self._swap(index, replace(old, vector=self._averaged(old)))
+
+    def timing_step(self) -> float:
+        """The shift of a beat, in samples, that is just worth coding."""
+        slope = np.gradient(self.components[0].vector) * np.sqrt(np.mean(np.square(self.components[0].weights)))
+        return self._weight_step(slope, 0)
+
+    def _averaged(self, old: Component) -> Floats:
+        half = round(T["drift"] * self.rate_hz)
+        level = self.residual - box_mean(box_mean(self.residual, half), half)
+        sharp, change = sharpened(level, self.rate_hz), np.zeros(self.length)
+        for band, reach_s in ((sharp, T["wsm"]), (level - sharp, 3 * T["wsm"])):
+            trust = self._trust(band, reach_s, old.ensemble) * old.weights[:, None]
+            change += (trust * self._rows(band, old.ensemble)).sum(axis=0) / (old.weights @ trust + 1e-30)
+        window = self._window(old.ensemble)
+        vector = old.vector + change * window
+        edges = window * (1 - window)
+        return (vector - (vector @ edges) / edges.sum() * window * (not old.vector.any())) * np.minimum(4 * window, 1)
+
+    def _gains(self, old: Component) -> Floats:
+        shape = sharpened(old.vector, self.rate_hz)
+        rows = self._rows(sharpened(self.residual, self.rate_hz), old.ensemble)
+        gains: Floats = (old.weights + rows @ shape / (shape @ shape + 1e-30)).clip(0.05, 8)
+        return gains
+
+    def _leading(self, sharp: bool) -> Component:
+        half = round(0.15 * self.rate_hz)
+        if sharp:
+            band = self.residual - box_mean(box_mean(self.residual, half // 3), half // 3)
+            window = np.clip((T["qrs"] + 0.03 - np.abs(self._time_s)) / 0.04, 0, 1)
+        else:
+            band, window = self.residual - box_mean(box_mean(self.residual, half), half), self._window(0)
+        rows = (self._rows(band, 0) * window)[:, window > 0]
+        sizes = np.square(rows).sum(axis=1)
+        trusted = rows / np.sqrt(sizes + np.median(sizes) + 1e-30)[:, None]
+        vector = np.zeros(self.length)
+        vector[window > 0] = direction = np.linalg.eigh(trusted @ trusted.T)[1][:, -1] @ trusted
+        return Component(0, vector, rows @ direction / (direction @ direction + 1e-30))
+
+    def _quantised(self, old: Component) -> Component:
+        step = max(T["gain"] * self._weight_step(old.vector, old.ensemble), np.abs(old.weights).max() / MAX_WEIGHT)
+        centre = float(np.median(old.weights))
+        if abs(centre) > 2 * step:
+            step = abs(centre) / int(abs(centre) / step)
+        return Component(old.ensemble, old.vector * step, np.rint(old.weights / step).clip(-MAX_WEIGHT, MAX_WEIGHT))
+
+    def _weight_step(self, vector: Floats, ensemble: int) -> float:
+        """Where noise is above the step the residual pays for it anyway, and a finer weight would gain nothing."""
+        shape = sharpened(vector, self.rate_hz)
+        beside = self.positions[self.labels == ensemble] + 0.2 * self.rate_hz
+        rows = cut(sharpened(self.residual, self.rate_hz), beside, self.before, self.length)
+        noise = np.median(np.abs(rows @ shape)) / (np.linalg.norm(shape) + 1e-30)
+        return float(np.hypot(self.step, T["noise"] * noise) / (np.linalg.norm(vector) + 1e-30))
+
+    def _window(self, ensemble: int) -> Floats:
+        cycle_s = T["sup"] * self._cycle_s
+        start_s, end_s = min(T["pre"] * cycle_s, -self._time_s[0]), min((1 - T["pre"]) * cycle_s, self._time_s[-1])
+        ramp = np.clip(
+            np.minimum(self._time_s + start_s, end_s - self._time_s) / (T["fade"] * min(cycle_s, 1) + 0.02), 0, 1
+        )
+        window: Floats = ramp * ramp * (3 - 2 * ramp)
+        return window
+
+    def _trust(self, band: Floats, reach_s: float, ensemble: int) -> Floats:
+        power = box_mean(band * band, round(reach_s * self.rate_hz))
+        floor = T["floor"] * np.median(power[::8]) + self.step**2 / self.rate_hz
+        at = rounded(self.positions[self.labels == ensemble])[:, None] + np.arange(self.length) - self.before
+        trust: Floats = np.pad(floor / (power + floor), 1, constant_values=1e-6).take(at + 1, mode="clip")
+        return trust
+
+    def _rows(self, signal: Floats, ensemble: int) -> Floats:
+        return cut(signal, self.positions[self.labels == ensemble], self.before, self.length)
+
+    def _placed(self, component: Component) -> Floats:
+        starts, parts = np.divmod(-rounded(self.positions[self.labels == component.ensemble] * PARTS), PARTS)
+        padded = np.concatenate([np.zeros(3), component.vector, np.zeros(3)])
+        taps = np.stack([padded[tap : tap + self.length + 3] for tap in range(4)])
+        beats = (CUBIC[parts] * (component.weights[:, None] / CUBIC_SUM)) @ taps
+        at = np.arange(self.length + 3) - starts[:, None]
+        total = np.bincount(at.ravel(), beats.ravel(), len(self.residual) + self.before + 2)
+        return total[self.before + 2 :][: len(self.residual)]
+
+    def _swap(self, index: int, new: Component) -> None:
+        self.residual = self.residual + self._placed(self.components[index]) - self._placed(new)
+        self.components[index] = new
+
+    def _cost(self, residual: Floats) -> float:
+        return Spectrum(residual - residual.mean(), self._layout).cost(self.step)
+
+    def _price(self, component: Component) -> float:
+        if not component.weights.any():
+            return 0.0
+        scaled = component.vector * np.linalg.norm(component.weights)
+        vector = Spectrum(scaled, Layout(self.length, self.rate_hz, True)).cost(self.step)
+        timing = 0 if component.ensemble else 0
+        return T["vec"] * vector + series_bits(rounded(component.weights)) + T["extra"] + timing

@@ -1,0 +1,107 @@
+"""Encodes a block exactly, within a PRDN, or at a step that is a share of the beats' height."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from cardiophase_sync.codec.base import Floats, box_mean, rounded
+from cardiophase_sync.codec.beats import NO_BEATS, Alignment
+from cardiophase_sync.codec.block import Block, write_block
+from cardiophase_sync.codec.distortion import TAME, measure
+from cardiophase_sync.codec.drafting import Aim, Draft, align
+from cardiophase_sync.codec.holds import find_holds
+from cardiophase_sync.codec.lossy import Lossy
+from cardiophase_sync.codec.prior import shipped_prior
+
+_FEWEST_SAMPLES = 16
+_FINEST = 2.0**-19  # a step, against the range of the samples
+_DRIFT_COUNTS = 2  # drift raises the error allowed by at most this factor
+_RIVAL_BITS = 2.0  # a sample; above this, exact samples may be the smaller
+
+
+class _Lead:
+    """`filled` has a straight line across each hold, since what is decoded there is overwritten."""
+
+    def __init__(self, samples: Floats, rate_hz: float) -> None:
+        self.samples, self.rate_hz = samples, rate_hz
+        self.holds = find_holds(samples, rate_hz)
+        self.free = ~self.holds.mask(len(samples))
+        at = np.flatnonzero(self.free)
+        self.range = self.largest = 0.0
+        if len(at) >= _FEWEST_SAMPLES and np.abs(samples[np.isfinite(samples)]).max() < TAME:
+            self.filled = np.interp(np.arange(len(samples)), at, samples[at])
+            self.range, self.largest = float(np.ptp(self.filled)), float(np.abs(self.filled).max())
+        self.can_be_lossy = self.range > max(1 / TAME, self.largest * 2.0**-20)
+
+    def without_drift(self) -> Floats:
+        half, centred = round(self.rate_hz / 2), self.filled - self.filled.mean()
+        return (centred - box_mean(box_mean(centred, half), half))[self.free]
+
+    def within(self, prdn: float) -> Aim | None:
+        if not self.can_be_lossy:
+            return None
+        waves = self.without_drift()
+        variation = min(measure(self.samples, self.samples).variation, _DRIFT_COUNTS**2 * float(waves @ waves))
+        squared_error = variation * (prdn / 100) ** 2
+        return Aim(squared_error) if squared_error > len(self.samples) * (_FINEST * self.range) ** 2 else None
+
+    def at_share(self, share: float, beats: Floats) -> Aim | None:
+        """The step grows with the root of the rate, which leaves the same error in the band of an ECG."""
+        if not self.can_be_lossy:
+            return None
+        height = 6 * float(np.median(np.abs(self.without_drift())))
+        if len(beats):
+            around = rounded(beats)[:, None] + np.arange(-round(0.06 * self.rate_hz), round(0.06 * self.rate_hz))
+            height = float(np.median(np.ptp(self.filled.take(around, mode="clip"), axis=1))) or height
+        step = share * height * math.sqrt(self.rate_hz / 300)
+        return Aim(step=step) if step > _FINEST * self.range else None
+
+
+class BlockEncoder:
+    """`leads` has a row for each lead. `beats` are the R peaks of the `reference` lead, in samples."""
+
+    def __init__(self, leads: Floats, rate_hz: float, beats: Floats, reference: int = 0) -> None:
+        self._samples, self._rate_hz, self._reference = leads, rate_hz, reference
+        self._leads = [_Lead(samples, rate_hz) for samples in leads]
+        self._beats = beats[self._leads[reference].free.take(rounded(beats), mode="clip")]
+        self._model: tuple[Alignment, list[Draft | None]] | None = None
+
+    def exact(self) -> Block:
+        return self._write(NO_BEATS, [None] * len(self._leads))
+
+    def within(self, prdn: float) -> Block:
+        """No lead's PRDN, in per cent, is above `prdn`."""
+        aims = [lead.within(prdn) for lead in self._leads]
+        alignment, drafts = self._drafted(aims)
+        forms = [
+            draft.within(aim.squared_error, lead.free) if draft and aim else None
+            for lead, aim, draft in zip(self._leads, aims, drafts, strict=True)
+        ]
+        block = self._or_exact(alignment, forms)
+        return block if all(each.prdn <= prdn for each in block.distortions) else self.exact()
+
+    def at_share(self, share: float) -> Block:
+        """A later call, at a smaller share, keeps the beat model of the first and refines only the residual."""
+        aims = [lead.at_share(share, self._beats) for lead in self._leads]
+        alignment, drafts = self._model = self._model or self._drafted(aims)
+        steps = [aim and aim.step for aim in aims]
+        forms = [draft.at_step(step)[0] if draft and step else None for draft, step in zip(drafts, steps, strict=True)]
+        return self._or_exact(alignment, forms)
+
+    def _drafted(self, aims: Sequence[Aim | None]) -> tuple[Alignment, list[Draft | None]]:
+        rate_hz, aim = self._rate_hz, aims[self._reference]
+        alignment = align(self._leads[self._reference].filled, rate_hz, self._beats, aim) if aim else NO_BEATS
+        pairs = zip(self._leads, aims, strict=True)
+        return alignment, [aim and Draft(lead.filled, rate_hz, alignment, aim, shipped_prior()) for lead, aim in pairs]
+
+    def _or_exact(self, alignment: Alignment, forms: Sequence[Lossy | None]) -> Block:
+        if not any(forms):
+            return self.exact()
+        block = self._write(alignment, forms)
+        if 8 * len(block.payload) < _RIVAL_BITS * self._samples.size:
+            return block
+        return min(self.exact(), block, key=lambda each: len(each.payload))
+
+    def _write(self, alignment: Alignment, forms: Sequence[Lossy | None]) -> Block:
+        return write_block(self._samples, self._rate_hz, alignment, [lead.holds for lead in self._leads], forms)

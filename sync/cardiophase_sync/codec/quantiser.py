@@ -1,0 +1,86 @@
+"""The encoder's side of the bands: which symbol to spend on each coefficient, and which step meets an error."""
+
+import numpy as np
+
+from cardiophase_sync.codec import wavelet
+from cardiophase_sync.codec.bands import MAX_GRADE, Bands, Layout
+from cardiophase_sync.codec.base import Floats, Ints, rounded
+from cardiophase_sync.codec.context import UNIT, Forecast
+from cardiophase_sync.codec.tables import WIDEST, estimated_bits
+
+BIT_PRICE = 0.17  # in squared steps
+_FIRST_COSTS_MORE = 0.0  # bits: a symbol other than 0 also widens its neighbours' tables
+_WORTH_A_BAND = 1.0
+
+
+def _thresholds() -> Floats:
+    """For each width and magnitude, the fraction above which rounding up saves more error than its bits cost."""
+    bits = estimated_bits(np.arange(5.0), np.arange(WIDEST + 1.0)[:, None])
+    bits[:, 0] -= _FIRST_COSTS_MORE
+    return np.minimum(0.5 + BIT_PRICE / 2 * np.diff(bits), 0.999)
+
+
+_THRESHOLDS = _thresholds()
+
+
+class Spectrum:
+    """A signal's wavelet coefficients, the coarsest first."""
+
+    def __init__(self, signal: Floats, layout: Layout) -> None:
+        halves = wavelet.pyramid(signal, layout.depth)
+        self.coarse, self.details = halves[0][0], [detail for _, detail in halves]
+        self.all = np.concatenate([self.coarse, *self.details])
+
+    def cost(self, step: float) -> float:
+        """A quick stand-in for the bits, and the error priced in bits, of coding it at this step."""
+        return 0.6 * float(np.log2(1 + np.square(self.all * (2.8 / step))).sum())
+
+    def step_for(self, squared_error: float) -> float:
+        """About the step that leaves this error: what lies in the dead zone is lost, and the rest is rounded."""
+        squares = np.sort(np.square(self.all))
+        steps_squared = squares / 0.62**2
+        errors = squares.cumsum() + np.arange(len(squares))[::-1] * steps_squared / 11.5
+        return float(np.sqrt(np.interp(squared_error, np.r_[0, errors], np.r_[0, steps_squared])))
+
+
+class Quantising:
+    """The encoder's source for `rebuild`."""
+
+    def __init__(self, spectrum: Spectrum, step: float) -> None:
+        self._coarse = rounded(spectrum.coarse / step)
+        self.details = [detail / step for detail in spectrum.details]
+        self._grades = [_grade(detail) for detail in self.details]
+        # A band without symbols is still forecast where there is enough in it to be worth the decoder's time.
+        while self._grades and not self._grades[-1] and np.square(self.details[len(self._grades) - 1]).mean() < 1e-3:
+            self._grades.pop()
+        self._symbols: list[int] = []
+        self._widths: list[int] = []
+
+    def coarse(self, count: int) -> Ints:
+        return self._coarse
+
+    def grades(self, depth: int) -> list[int]:
+        return self._grades
+
+    def symbols(self, band: int, places: slice, forecast: Forecast, situation: int) -> Ints:
+        if not self._grades[band]:
+            return np.zeros_like(forecast.widths)
+        misses = self.details[band][places] - forecast.means / UNIT
+        sizes = np.abs(misses)
+        whole = sizes.astype(np.int64)
+        whole += sizes - whole > _THRESHOLDS[forecast.widths, np.minimum(whole, 3)]
+        symbols = np.where(misses < 0, -whole, whole)
+        self._symbols += symbols.tolist()
+        self._widths += forecast.widths.tolist()
+        return symbols
+
+    def bands(self) -> Bands:
+        return Bands(self._coarse, self._grades, self._symbols, self._widths)
+
+
+def _grade(detail: Floats) -> int:
+    """Two to an octave of the typical size."""
+    sizes = np.abs(detail)
+    if np.square(sizes[sizes > 0.75]).sum() < _WORTH_A_BAND:
+        return 0
+    return int(np.clip(round(4 * np.log2(np.sqrt(sizes).mean()) + 11), 1, MAX_GRADE))
