@@ -1,0 +1,72 @@
+"""Every route, with the right that it needs."""
+
+from pathlib import Path
+
+from starlette.applications import Starlette
+from starlette.exceptions import HTTPException
+from starlette.middleware import Middleware
+from starlette.routing import Mount, Route
+from starlette.staticfiles import StaticFiles
+
+from cardiophase.kiosk.app import STATIC as KIOSK_STATIC
+from cardiophase_clinic.database import Database
+from cardiophase_clinic.web.gate import Endpoint, Gate, refuse_unrouted
+from cardiophase_clinic.web.headers import SecurityHeaders
+from cardiophase_clinic.web.pages import account, admin, downloads, fhir, fleet, inbox, people, reading
+
+# The gate also checks that the {test}, {person} or {device} in a path belongs to one of the user's sites.
+ENDPOINTS = (
+    Endpoint("GET", "/login", "anyone", account.login_page),
+    Endpoint("POST", "/login", "anyone", account.log_in),
+    Endpoint("POST", "/logout", "self", account.log_out),
+    Endpoint("GET", "/account", "self", account.account_page),
+    Endpoint("POST", "/account/password", "self", account.change_password),
+    Endpoint("POST", "/account/key", "user", account.change_key),
+    Endpoint("GET", "/account/active", "user", account.stay_active),
+    Endpoint("GET", "/", "user", inbox.inbox_page),
+    Endpoint("GET", "/waiting", "user", inbox.waiting, active=False),
+    Endpoint("GET", "/next", "user", inbox.next_unreviewed),
+    Endpoint("GET", "/inbox.csv", "user", downloads.inbox_csv),
+    Endpoint("GET", "/tests/{test}", "user", reading.test_page),
+    Endpoint("GET", "/tests/{test}/drawings", "user", reading.drawings),
+    Endpoint("GET", "/tests/{test}/eigenoscope", "user", reading.eigenoscope),
+    Endpoint("GET", "/tests/{test}/download/{format}", "user", downloads.download),
+    Endpoint("POST", "/tests/{test}/review", "user", reading.review),
+    Endpoint("POST", "/tests/{test}/reopen", "user", reading.reopen),
+    Endpoint("POST", "/tests/{test}/original", "user", reading.request_original),
+    Endpoint("POST", "/tests/{test}/erase", "admin", people.erase_test),
+    Endpoint("GET", "/people/{person}", "user", people.person_page),
+    Endpoint("POST", "/people/{person}/export", "admin", people.export),
+    Endpoint("POST", "/people/{person}/erase", "admin", people.erase),
+    Endpoint("GET", "/fleet", "user", fleet.fleet_page),
+    Endpoint("GET", "/admin/users", "admin", admin.users_page),
+    Endpoint("POST", "/admin/users", "admin", admin.add_user),
+    Endpoint("GET", "/admin/users/{user}", "admin", admin.user_page),
+    Endpoint("POST", "/admin/users/{user}", "admin", admin.change_user),
+    Endpoint("POST", "/admin/users/{user}/password", "admin", admin.reset_password),
+    Endpoint("GET", "/admin/audit", "admin", admin.audit_page),
+    Endpoint("GET", "/fhir/metadata", "anyone", fhir.capabilities),
+    Endpoint("GET", "/fhir/Patient", "program", fhir.search_patients),
+    Endpoint("GET", "/fhir/Patient/{test}.patient", "program", fhir.part_of_test),
+    Endpoint("GET", "/fhir/Patient/{person}", "program", fhir.patient),
+    Endpoint("GET", "/fhir/DiagnosticReport", "program", fhir.search_tests),
+    Endpoint("GET", "/fhir/DiagnosticReport/{test}", "program", fhir.part_of_test),
+    Endpoint("GET", "/fhir/Observation", "program", fhir.search_tests),
+    Endpoint("GET", "/fhir/Observation/{test}.{part}", "program", fhir.part_of_test),
+    Endpoint("GET", "/fhir/Device/{device}", "program", fhir.device),
+    Endpoint("GET", "/fhir/Bundle/{test}", "program", fhir.bundle),
+)
+
+
+def create_app(database: Database) -> Starlette:
+    """To be mounted at the root of a server."""
+    routes = [Route(each.path, Gate(database, each).answer, methods=[each.method]) for each in ENDPOINTS]
+    files = [
+        Mount("/static", StaticFiles(directory=Path(__file__).with_name("static"))),
+        Mount("/kiosk", StaticFiles(directory=KIOSK_STATIC)),
+    ]
+    return Starlette(
+        routes=[*routes, *files],
+        middleware=[Middleware(SecurityHeaders)],
+        exception_handlers={HTTPException: refuse_unrouted},
+    )

@@ -1,0 +1,52 @@
+"""The list of tests, and the way from one unreviewed test to the next."""
+
+from dataclasses import replace
+
+from starlette.responses import Response
+
+from cardiophase_clinic.access.lookup import number
+from cardiophase_clinic.access.users import site_names
+from cardiophase_clinic.web import worklist
+from cardiophase_clinic.web.rendering import json_response
+from cardiophase_clinic.web.visit import Visit, redirect
+from cardiophase_clinic.web.worklist import Filters
+
+PAGE_TESTS = 50
+
+
+def inbox_page(visit: Visit) -> Response:
+    filters, rights, after = Filters.of(visit.query), visit.user.rights, visit.query.get("after", "")
+    with visit.database.read() as connection:
+        rows = worklist.page(connection, rights, filters, after=after, limit=PAGE_TESTS + 1)
+        counts = worklist.count_waiting(connection, rights)
+        sites = site_names(connection)
+    shown = rows[:PAGE_TESTS]
+    if shown:
+        visit.note("listed tests", tests=shown)
+    return visit.page(
+        "inbox.html",
+        tests=shown,
+        filters=filters,
+        sites={key: name for key, name in sites.items() if rights.site_ids is None or key in rights.site_ids},
+        counts=counts,
+        most_counted=worklist.MOST_COUNTED,
+        after=after,
+        further=worklist.place(shown[-1]) if len(rows) > PAGE_TESTS else None,
+        reviewed=number(visit.query.get("reviewed", "")),
+    )
+
+
+def waiting(visit: Visit) -> Response:
+    with visit.database.read() as connection:
+        return json_response(worklist.count_waiting(connection, visit.user.rights))
+
+
+def next_unreviewed(visit: Visit) -> Response:
+    """The most urgent test under the filters; or, to skip one, the test `after` it, going round at the end."""
+    filters, rights = Filters.of(visit.query), visit.user.rights
+    unreviewed = replace(filters, state="unreviewed")
+    with visit.database.read() as connection:
+        found = worklist.page(connection, rights, unreviewed, after=visit.query.get("after", ""), limit=1)
+        found = found or worklist.page(connection, rights, unreviewed, limit=1)
+    reviewed = number(visit.query.get("reviewed", ""))
+    return redirect(filters.link(f"/tests/{found[0].id}" if found else "/", reviewed=reviewed))

@@ -1,0 +1,75 @@
+"""Templates, and the way they word things. Times are in the server's zone."""
+
+import json
+import math
+from datetime import datetime
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from starlette.responses import HTMLResponse, Response
+
+from cardiophase_clinic.database.columns import now
+
+LIGHT_NAMES = {"red": "Red", "yellow": "Yellow", "green": "Green", "retry": "Unreadable"}
+SIMULATED = ("demo", "replay")
+
+_ACRONYMS = {word.lower(): word for word in ("AF", "AV", "P", "PR", "QRS", "QT", "ST", "T", "VF", "VT")}
+_AGES = ((86400, "day"), (3600, "hour"), (60, "minute"))
+
+
+def render(template: str, status: int = 200, **values: object) -> Response:
+    return HTMLResponse(_environment.get_template(template).render(values).encode(errors="replace"), status)
+
+
+def json_response(value: object, status: int = 200, media_type: str = "application/json") -> Response:
+    return Response(json.dumps(value, separators=(",", ":"), allow_nan=False), status, media_type=media_type)
+
+
+def fhir_response(resource: dict[str, Any], status: int = 200) -> Response:
+    return json_response(resource, status, "application/fhir+json")
+
+
+def sentence(text: object) -> str:
+    line = str(text)
+    return line[:1].upper() + line[1:].rstrip(".") + "."
+
+
+def words(code: str | None) -> str:
+    """A reason's or a symptom's code, readable whatever a newer device may send."""
+    line = " ".join(_ACRONYMS.get(word, word) for word in (code or "").split("_"))
+    return line[:1].upper() + line[1:]
+
+
+def local(at: datetime) -> datetime:
+    try:
+        return at.astimezone()
+    except (OverflowError, ValueError, OSError):  # a device's clock can say anything
+        return at
+
+
+def _moment(at: datetime) -> str:
+    return f"{local(at).day} {local(at):%b %Y, %H:%M}"
+
+
+def _ago(at: datetime) -> str:
+    age_s = (now() - at).total_seconds()
+    for size_s, unit in _AGES:
+        if age_s >= size_s:
+            return f"{_counted(int(age_s // size_s), unit)} ago"
+    return "just now" if age_s > -300 else "in the future: check the device’s clock"
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def _figure(value: object, digits: int = 0) -> str:
+    is_number = isinstance(value, int | float) and abs(value) < 1e9 and math.isfinite(value)
+    return f"{value:z.{digits}f}".replace("-", "−") if is_number else "–"
+
+
+_environment = Environment(
+    loader=PackageLoader(__package__), autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+)
+_environment.filters.update(moment=_moment, ago=_ago, counted=_counted, figure=_figure, sentence=sentence, words=words)
+_environment.globals.update(LIGHTS=LIGHT_NAMES, SIMULATED=SIMULATED, zone=lambda: now().astimezone().tzname())

@@ -1,0 +1,42 @@
+// What every page shares: the lights' signs, the trend, whole rows as links, and keys.
+
+import { lightSign } from "/kiosk/draw/thermometer.js";
+import { trend } from "/kiosk/draw/trend.js";
+import { text } from "/kiosk/text.js";
+
+/** Calls `draw(width)` now and whenever the frame's width changes, and shows what it returns. */
+export function keepDrawn(frame, draw) {
+  let drawnWidth = 0;
+  const redraw = () => frame.replaceChildren(...[draw((drawnWidth = frame.clientWidth))].flat());
+  // A frame later, as drawing changes the height that is being observed.
+  new ResizeObserver(() => requestAnimationFrame(() => frame.clientWidth !== drawnWidth && redraw())).observe(frame);
+  return redraw;
+}
+
+export async function fetchData(path) {
+  const response = await fetch(path, { headers: { accept: "application/json" } });
+  if (!response.ok) throw Object.assign(new Error(await response.text()), { status: response.status });
+  return response.json();
+}
+
+for (const light of document.querySelectorAll(".light")) light.prepend(lightSign(light.dataset.light));
+
+const trendFrame = document.getElementById("trend");
+if (trendFrame) keepDrawn(trendFrame, (width) => trend(JSON.parse(trendFrame.dataset.trend), text.trend, width));
+
+addEventListener("click", ({ target }) => {
+  if (!target.closest("a") && getSelection().isCollapsed) target.closest("tr")?.querySelector("a.row")?.click();
+});
+
+// A key works the control that names it. A held key must not review one test after another.
+addEventListener("keydown", (event) => {
+  const typing = event.target.matches("input, textarea, select");
+  if (typing && event.key === "Escape") return event.target.blur();
+  if (typing || event.repeat || event.ctrlKey || event.metaKey || event.altKey) return;
+  const key = event.key === "+" ? "plus" : event.key.toLowerCase();
+  const control = document.querySelector(`[aria-keyshortcuts~="${CSS.escape(key)}"]`);
+  if (!control) return;
+  event.preventDefault();
+  if (control.matches("a, button")) control.click();
+  else control.focus();
+});

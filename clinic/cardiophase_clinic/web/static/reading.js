@@ -1,0 +1,113 @@
+// A test's page: fetches its drawings, and looks after the review form.
+
+import { byId, html, legend } from "/kiosk/dom.js";
+import { averagedBeat } from "/kiosk/draw/beat.js";
+import { eigenoscope } from "/kiosk/draw/eigenoscope.js";
+import { phasePortrait, tLoop } from "/kiosk/draw/portrait.js";
+import { checkTable, figureList } from "/kiosk/figures.js";
+import { text } from "/kiosk/text.js";
+import { fetchData, keepDrawn } from "./page.js";
+import { showPaper } from "./paper.js";
+
+const ACTIVE_EVERY_MS = 60_000;
+const GRAVITY = { retry: 0, green: 0, yellow: 1, red: 2 };
+
+const { path, part, startS } = byId("reading").dataset;
+const form = byId("review");
+
+function say(id, words) {
+  Object.assign(byId(id), { hidden: false, textContent: words });
+}
+
+const panel = (name, title, ...content) => html("section", `panel-${name}`, html("h2", "", title), ...content);
+
+function showPanels({ result, sent, beat, calibrated }) {
+  const axes = calibrated ? text.axes.calibrated : text.axes.uncalibrated;
+  const plot = (name, keys, draw) => {
+    const [labels, frame] = [text[name], html("div", "frame")];
+    keepDrawn(frame, (width) => draw({ ...beat, ...result, calibrated }, { ...labels, axes }, width));
+    return panel(name, labels.title, html("p", "caption", labels.caption), frame, legend(keys, labels));
+  };
+  // The device's result is whatever it sent.
+  const table = (name, make) => {
+    try {
+      return panel(name, text[name].title, make());
+    } catch {
+      return panel(name, text[name].title, html("p", "problem", "The device sent these in a form that cannot be shown."));
+    }
+  };
+  const panels = [
+    beat && plot("beat", ["level", "fitted", "gaussians"], averagedBeat),
+    beat && plot("portrait", ["averaged", "loop", "cycles"], phasePortrait),
+    beat?.t_loop_ms && plot("loop", [], tLoop),
+    sent.checks?.length && table("checks", () => checkTable(sent.checks)),
+    sent.light !== "retry" && table("figures", () => figureList(sent, calibrated)),
+  ].filter(Boolean);
+  byId("panels").append(...panels);
+  byId("panels").hidden = !panels.length;
+}
+
+function showEigenoscope(data) {
+  const [labels, frame] = [text.eigenoscope, html("div", "frame")];
+  let asked = 0;
+  const choose = async (beat) => {
+    const turn = ++asked;
+    try {
+      const fresh = await fetchData(`${path}/eigenoscope?part=${part}&exemplar=${beat}`);
+      if (turn !== asked) return;
+      data = fresh;
+      redraw();
+      frame.querySelector("select").focus({ preventScroll: true });
+    } catch (error) {
+      frame.querySelector("label").append(html("span", "problem", error.message));
+    }
+  };
+  const redraw = keepDrawn(frame, (width) => eigenoscope(data, labels, width, choose));
+  byId("eigenoscope").append(html("h2", "", labels.title), html("p", "caption", labels.caption), frame);
+  byId("eigenoscope").hidden = false;
+}
+
+async function draw() {
+  byId("review-next").disabled = true; // a quick second key must not pass a test that nobody saw
+  try {
+    const data = await fetchData(`${path}/drawings?part=${part}`);
+    showPaper(data, Number(startS));
+    showPanels(data);
+    if (data.eigenoscope) showEigenoscope(data.eigenoscope);
+    if (GRAVITY[data.result.light] > GRAVITY[data.sent.light]) {
+      const why = data.result.reasons[0].text;
+      say("second-opinion", `Analysed again here, with the standard limits, this recording is ${data.result.light}: “${why}”`);
+    }
+  } catch (error) {
+    byId("strip").hidden = true;
+    say("trouble", `The recording cannot be shown. ${error.message}`);
+  }
+  byId("review-next").disabled = false;
+}
+
+function guardForm() {
+  const { light, comment, note } = form.elements;
+  const settle = () => (byId("note-only").disabled = !note.value.trim() || Boolean(light.value || comment.value.trim()));
+  let [sending, activeAt] = [false, Date.now()];
+  form.addEventListener("input", () => {
+    settle();
+    if (Date.now() - activeAt < ACTIVE_EVERY_MS) return;
+    activeAt = Date.now();
+    fetch("/account/active").catch(() => {});
+  });
+  form.addEventListener("keydown", (event) => {
+    if (event.key === "Enter" && (event.ctrlKey || event.metaKey)) byId("review-next").click();
+  });
+  form.addEventListener("submit", (event) => {
+    if (sending) event.preventDefault(); // or a double click would send the note twice
+    sending = true;
+    setTimeout(() => (sending = false), 5000);
+  });
+  addEventListener("beforeunload", (event) => {
+    if (!sending && (light.value || comment.value.trim() || note.value.trim())) event.preventDefault();
+  });
+  settle();
+}
+
+guardForm();
+if (byId("strip")) draw();

@@ -1,0 +1,149 @@
+"""The inbox's queries. Each reads a range of an index, so a page costs the same however many tests there are."""
+
+import heapq
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from datetime import UTC, date, datetime, time, timedelta
+from typing import Any
+from urllib.parse import urlencode
+
+from sqlalchemy import ColumnElement, Connection, Row, func, literal, select, tuple_
+
+from cardiophase.errors import InputError
+from cardiophase_clinic.access.lookup import named_like, number
+from cardiophase_clinic.access.rights import Rights
+from cardiophase_clinic.database.columns import Moment
+from cardiophase_clinic.database.reviews import REVIEWED, URGENCIES
+from cardiophase_clinic.database.tables import devices, people, sites, tests
+from cardiophase_sync.delivery.messages import LIGHTS
+
+MOST_COUNTED = 1000
+
+_UNREVIEWED = sorted(URGENCIES.values(), reverse=True)
+_STATES = {"": [*_UNREVIEWED, REVIEWED], "unreviewed": _UNREVIEWED, "reviewed": [REVIEWED]}
+_FEW_PEOPLE = 300  # whose tests are quicker to sort than to find in the inbox's order
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+_TICK = timedelta(microseconds=1)
+
+
+@dataclass(frozen=True)
+class Filters:
+    """As they stand in the address; an empty one lets everything through."""
+
+    site: str = ""
+    name: str = ""
+    person: str = ""
+    light: str = ""
+    since: str = ""
+    until: str = ""
+    state: str = ""
+
+    @classmethod
+    def of(cls, query: Mapping[str, str]) -> "Filters":
+        return cls(*(query.get(each.name, "").strip() for each in fields(cls)))
+
+    def link(self, path: str, **changes: object) -> str:
+        chosen = {key: value for key, value in (vars(self) | changes).items() if value}
+        return f"{path}?{urlencode(chosen)}" if chosen else path
+
+
+def place(test: Row[Any]) -> str:
+    """Where a test stands in the inbox. The place stays good when the test is reviewed or erased."""
+    return f"{test.urgency}_{(test.taken_at - _EPOCH) // _TICK}_{test.id}"
+
+
+def page(connection: Connection, rights: Rights, filters: Filters, *, after: str = "", limit: int) -> list[Row[Any]]:
+    """The most urgent first, and the newest first among equals."""
+    if filters.state not in _STATES:
+        raise InputError("the state must be reviewed or unreviewed")
+    wanted, site_ids = conditions(filters), _site_ids(rights, filters)
+    last = _parsed(after) if after else None
+    person_ids = _few_people(connection, filters)
+    if person_ids is None:
+        wanted += [tests.c.person_id.in_(select(people.c.id).where(named_like(filters.name)))] if filters.name else []
+        ranges = [[]] if site_ids is None else [[tests.c.site_id == site_id] for site_id in site_ids]
+    else:
+        ranges = [[tests.c.person_id.in_(person_ids), *([] if site_ids is None else [_unindexed(site_ids)])]]
+    urgency_of = tests.c.urgency if person_ids is None else tests.c.urgency + 0  # which steers SQLite off that index
+    found: list[int] = []
+    for urgency in _STATES[filters.state]:
+        if len(found) == limit or (last and urgency > last[0]):
+            continue
+        query = select(tests.c.taken_at, tests.c.id).where(urgency_of == urgency, *wanted)
+        if last and urgency == last[0]:
+            query = query.where(tuple_(tests.c.taken_at, tests.c.id) < tuple_(literal(last[1], Moment), last[2]))
+        query = query.order_by(tests.c.taken_at.desc(), tests.c.id.desc()).limit(limit - len(found))
+        keys = [tuple(key) for one in ranges for key in connection.execute(query.where(*one))]
+        found += [test_id for _, test_id in heapq.nlargest(limit - len(found), keys)]
+    rows = {row.id: row for row in described(connection, tests.c.id.in_(found))}
+    return [rows[test_id] for test_id in found if test_id in rows]
+
+
+def described(connection: Connection, *which: ColumnElement[bool], limit: int | None = None) -> list[Row[Any]]:
+    """Tests with the names of their person, site and device, newest first."""
+    query = (
+        select(tests, people.c.name.label("name"), sites.c.name.label("site"), devices.c.name.label("device"))
+        .outerjoin(people, people.c.id == tests.c.person_id)
+        .join(sites, sites.c.id == tests.c.site_id)
+        .join(devices, devices.c.id == tests.c.device_id)
+    )
+    return list(
+        connection.execute(query.where(*which).order_by(tests.c.taken_at.desc(), tests.c.id.desc()).limit(limit))
+    )
+
+
+def count_waiting(connection: Connection, rights: Rights) -> dict[str, int]:
+    """Unreviewed tests at the user's sites, by the light whose turn they have; counted up to `MOST_COUNTED`."""
+
+    def count(urgency: int) -> int:
+        some = select(tests.c.id).where(tests.c.urgency == urgency, rights.covers(tests.c.site_id)).limit(MOST_COUNTED)
+        return connection.execute(select(func.count()).select_from(some.subquery())).scalar_one()
+
+    return {light: count(urgency) for light, urgency in URGENCIES.items()}
+
+
+def _site_ids(rights: Rights, filters: Filters) -> list[int] | None:
+    if not filters.site:
+        return None if rights.site_ids is None else sorted(rights.site_ids)
+    site_id = number(filters.site)
+    return [site_id] if site_id and (rights.site_ids is None or site_id in rights.site_ids) else []
+
+
+def _unindexed(site_ids: list[int]) -> ColumnElement[bool]:
+    return (tests.c.site_id + 0).in_(site_ids)
+
+
+def _few_people(connection: Connection, filters: Filters) -> list[int] | None:
+    if not (filters.name or filters.person):
+        return None
+    query = select(people.c.id).where(named_like(filters.name)).limit(_FEW_PEOPLE + 1)
+    if filters.person:
+        query = query.where(people.c.id == number(filters.person))
+    person_ids = list(connection.scalars(query))
+    return person_ids if len(person_ids) <= _FEW_PEOPLE else None
+
+
+def conditions(filters: Filters) -> list[ColumnElement[bool]]:
+    if filters.light not in ("", *LIGHTS):
+        raise InputError(f"the light must be one of {', '.join(LIGHTS)}")
+    wanted = [tests.c.light == filters.light] if filters.light else []
+    if filters.since:
+        wanted.append(tests.c.taken_at >= _midnight(filters.since, 0))
+    if filters.until:
+        wanted.append(tests.c.taken_at < _midnight(filters.until, 1))
+    return wanted
+
+
+def _midnight(day: str, days_later: int) -> datetime:
+    try:
+        return datetime.combine(date.fromisoformat(day) + timedelta(days_later), time()).astimezone(UTC)
+    except (ValueError, OverflowError, OSError):
+        raise InputError("a date must be written like 2026-03-31") from None
+
+
+def _parsed(text: str) -> tuple[int, datetime, int]:
+    try:
+        urgency, ticks, test_id = text.split("_")
+        return int(urgency), _EPOCH + int(ticks) * _TICK, number(test_id) or 0
+    except (ValueError, OverflowError):
+        raise InputError("the link to this page of the inbox is damaged") from None
