@@ -5,13 +5,17 @@ from collections import deque
 from collections.abc import AsyncIterator, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Literal, Protocol
+from typing import Any, Literal, Protocol
 
 from cardiophase.analysis.arrays import Floats
+from cardiophase.analysis.recovery import Point
 from cardiophase.analysis.result import Analysis, Message
 
 Phase = Literal["no_sensor", "waiting", "contact", "recording", "analysing", "result"]
 Contact = Literal["none", "poor", "good"]
+# Of a recovery test: the three steps, then the ways it can end.
+Step = Literal["asking", "exercise", "testing", "recovered", "not_recovered", "red", "unwell", "declined", "stopped"]
+Answer = Literal["start", "no_symptoms", "symptoms", "exercised", "stop"]
 
 BACKLOG = 64  # updates held for one reader
 
@@ -23,6 +27,20 @@ class Outcome:
     test_id: str | None
     analysis: Analysis
     calibrated: bool
+    name: str | None = None  # of the person; None for a guest
+    trend: Mapping[str, Any] | None = None
+    last_recovery: tuple[str, tuple[Point, ...]] | None = None  # when it was taken, and its curve
+    after_load: bool = False
+    offers_recovery: bool = False
+
+
+@dataclass(frozen=True)
+class Recovery:
+    """Where a recovery test stands. `left_s` counts down the exercise, or the rest before the next test."""
+
+    step: Step
+    left_s: int
+    curve: tuple[Point, ...]
 
 
 @dataclass(frozen=True)
@@ -36,6 +54,8 @@ class Status:
     warnings: tuple[Message, ...] = ()
     outcome: Outcome | None = None
     person: str | None = None  # in the demo, the key of the simulated person now playing
+    lengths_s: tuple[float, ...] = ()  # what the length of the next test may be set to
+    recovery: Recovery | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +78,12 @@ class Controls(Protocol):
 
     def dismiss(self) -> None:
         """Clears the result that is shown."""
+
+    def choose_length(self, duration_s: float) -> None:
+        """Sets the length of the next test. Raises InputError unless it is among the status' `lengths_s`."""
+
+    def answer(self, answer: str) -> None:
+        """Takes an `Answer` in the recovery test. Raises InputError for one that cannot be given now."""
 
 
 class Live:

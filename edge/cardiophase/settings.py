@@ -3,7 +3,8 @@
 import codecs
 import os
 import tomllib
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
@@ -15,12 +16,15 @@ from cardiophase_drivers.timebase import USABLE_HZ
 
 FILE_NAME = "settings.toml"
 _MAX_BYTES = 100_000
+_LIMIT_FACTOR = 4
 
 
 @dataclass(frozen=True)
 class RecorderSettings:
     duration_s: float = 30.0
     show_result_s: float = 120.0
+    person: str | None = None
+    recovery: bool = False
 
 
 @dataclass(frozen=True)
@@ -35,6 +39,7 @@ class Settings:
     sensor: SensorSettings
     test: RecorderSettings
     page: PageSettings
+    limits: Mapping[str, float] = field(default_factory=dict)  # only those that were changed
 
 
 @dataclass(frozen=True)
@@ -73,7 +78,12 @@ RULES = {
         "uv_per_count": Rule(float, (0.000001, 1000)),
         "highpass_hz": Rule(float, (0, 10)),
     },
-    "test": {"duration_s": Rule(float, (10, 600)), "show_result_s": Rule(float, (1, 86_400))},
+    "test": {
+        "duration_s": Rule(float, (10, 600)),
+        "show_result_s": Rule(float, (1, 86_400)),
+        "person": Rule(str),
+        "recovery": Rule(bool),
+    },
     "page": {"enabled": Rule(bool), "host": Rule(str), "port": Rule(int, (0, 65535))},
 }
 
@@ -117,6 +127,7 @@ def _read(path: Path) -> dict[str, Any]:
 
 
 def _checked(tables: dict[str, Any]) -> Settings:
+    limits = _checked_limits(tables.pop("limits", {}))
     for section, table in tables.items():
         if section not in RULES or not isinstance(table, dict):
             raise _unknown(section)
@@ -129,7 +140,26 @@ def _checked(tables: dict[str, Any]) -> Settings:
     sensor = SensorSettings(**tables.get("sensor", {}))
     if sensor.name and sensor.channel >= (channels := PROFILES[sensor.name].channels):
         raise InputError(f"sensor.channel is {sensor.channel}; for {sensor.name} it can be at most {channels - 1}")
-    return Settings(sensor, RecorderSettings(**tables.get("test", {})), PageSettings(**tables.get("page", {})))
+    return Settings(sensor, RecorderSettings(**tables.get("test", {})), PageSettings(**tables.get("page", {})), limits)
+
+
+def _checked_limits(table: object) -> dict[str, float]:
+    """A slip of the unit or the sign would silently switch a safety rule off, so limits stay near their defaults."""
+    if not isinstance(table, dict):
+        raise InputError("limits must be a section, [limits], with a line for each rule to change")
+    if not table:
+        return {}
+    from cardiophase.analysis.rules import limits_with  # brings NumPy
+
+    defaults = limits_with(None)
+    for code, limit in table.items():
+        if code not in defaults:
+            guess = "".join(f"did you mean {alike}? " for alike in get_close_matches(code, defaults, 1, 0.5))
+            raise InputError(f"unknown rule limits.{code}; {guess}`cardiophase rules` lists them")
+        low, high = sorted((defaults[code] / _LIMIT_FACTOR, defaults[code] * _LIMIT_FACTOR))
+        if not (rule := Rule(float, (low, high))).allows(limit):
+            raise InputError(f"limits.{code} is {limit!r}; it must be {rule} (the default is {defaults[code]:g})")
+    return table
 
 
 def _unknown(name: str) -> InputError:
@@ -138,6 +168,8 @@ def _unknown(name: str) -> InputError:
         name, known, 1, 0.5
     )
     if not alike:
-        return InputError(f"unknown setting {name}; the sections are {', '.join(f'[{each}]' for each in RULES)}")
+        return InputError(
+            f"unknown setting {name}; the sections are {', '.join(f'[{each}]' for each in RULES)}, [limits]"
+        )
     section, _, key = alike[0].partition(".")
     return InputError(f"unknown setting {name}; did you mean {key} under [{section}]?")

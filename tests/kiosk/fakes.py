@@ -26,6 +26,8 @@ class Daemon:
         self.live = Live()
         self.people = {}
         self.played = []
+        self.asked = []
+        self.choose_length = self.answer = self.asked.append
 
     def show(self, **status):
         self.live.publish(Status(**status))

@@ -22,10 +22,10 @@ async def test_simulated_people_get_their_lights(tab):
         await tab.goto(url)
         for person, light, rate_bpm in (("Normal", "Green light", 70), ("ST depression", "Red light", 84)):
             await tab.get_by_role("button", name=person).tap()
-            await expect(tab.locator("#light")).to_have_text(light, timeout=PATIENCE_MS)
+            await expect(tab.locator("#light")).to_contain_text(light, timeout=PATIENCE_MS)
             assert int(await tab.locator("#vitals b").first.inner_text()) == pytest.approx(rate_bpm, abs=3)
             await tab.locator("summary").tap()
-            await expect(tab.locator(".plot")).to_have_count(3)
+            await expect(tab.locator(".plot")).to_have_count(5)
             assert await tab.locator(".paper .beat").count() == pytest.approx(rate_bpm / 2, abs=4)
             await tab.get_by_role("button", name="Done").tap()
             await expect(tab.get_by_role("heading", level=1)).to_contain_text("Rest one finger")

@@ -94,7 +94,7 @@ async def test_what_matters_needs_no_scrolling(daemon, page, size):
     await page.locator("summary").tap()
     await expect(page.locator(".checks")).to_be_visible()
     assert await page.evaluate("document.documentElement.scrollWidth") == size[0]
-    for control in await page.locator("button, summary").all():
+    for control in await page.locator("button:visible, summary").all():
         assert (await control.bounding_box())["height"] >= 44
 
 

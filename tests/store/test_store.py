@@ -38,6 +38,11 @@ def test_a_test_comes_back_bit_for_bit(store):
     assert store.path.stat().st_mode & 0o077 == 0
 
 
+def test_another_lead_than_the_first_is_remembered(store):
+    test_id = store.add(Recording(np.zeros(3), 250, lead="II"), RESULT, source="import", origin="a.hea")
+    assert (store.recording(test_id).lead, store.test(test_id).lead) == ("II", "II")
+
+
 def test_order_comes_from_the_counter_whatever_the_clock_says(store, monkeypatch):
     monkeypatch.setattr(records, "_PAGE", 2)
     ids = [add(store) for _ in range(5)]

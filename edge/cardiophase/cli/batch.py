@@ -27,6 +27,7 @@ def run(arguments: argparse.Namespace, finish: Callable[[str, Recording, Analysi
     from cardiophase.files import read
     from cardiophase.screening import analyze_recording
 
+    limits = options.loaded_settings(arguments).limits
     done = 0
     for file in arguments.files:
         try:
@@ -35,7 +36,8 @@ def run(arguments: argparse.Namespace, finish: Callable[[str, Recording, Analysi
             complain(error)
             continue
         load_models()
-        print_result({"file": file, **finish(file, recording, analyze_recording(recording))}, as_json=arguments.json)
+        analysis = analyze_recording(recording, limits=limits)
+        print_result({"file": file, **finish(file, recording, analysis)}, as_json=arguments.json)
         done += 1
     if done:
         print_caveat(as_json=arguments.json)

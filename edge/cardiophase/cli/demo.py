@@ -16,6 +16,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     options.add_reading(parser)
     speed = options.by_rule(Rule(float, (0.1, 1_000_000)))
     parser.add_argument("--speed", metavar="N", type=speed, default=1.0, help="play N times faster than real time")
+    parser.add_argument("--recovery", action="store_true", help="offer the recovery test after a green light")
     options.add_daemon(parser)
 
 
@@ -32,7 +33,8 @@ def run(arguments: argparse.Namespace) -> int:
     replay = None if arguments.replay is None else read(arguments.replay, **reading)
     # Simulated tests stay out of a person's own history, unless a folder was asked for.
     store = Store(chosen_data_dir(arguments.data_dir) or data_dir(None) / "demo")
-    demo = Demo(store, settings.test, replay=replay, speed=arguments.speed, once=arguments.once)
+    test = options.overridden(settings.test, recovery=arguments.recovery or None)
+    demo = Demo(store, test, replay=replay, speed=arguments.speed, once=arguments.once, limits=settings.limits)
     if first := REPLAY if replay else arguments.person or ("normal" if arguments.once else None):
         try:
             demo.play(first)

@@ -1,25 +1,40 @@
 """List the stored tests, oldest first."""
 
 import argparse
+from collections.abc import Iterator
+from dataclasses import asdict
 from datetime import datetime
 
 from cardiophase.cli import options
-from cardiophase.cli.output import light_label, print_caveat, print_json, printable
+from cardiophase.cli.output import light_label, print_caveat, print_json, printable, tell
+from cardiophase.errors import InputError
 from cardiophase.settings import Rule, data_dir
-from cardiophase.store import Store, StoredTest
+from cardiophase.store import Person, Store, StoredTest
 
 _ROW = "{:<16}  {:<6}  {:>4}  {:>4}  {:<6}  {:<36}  {}"
+_POINT = "  {:>10}  {:<6}  {:>5}  {:>4}  {:>4}"
 _SOURCES = {"sensor": "{} sensor", "import": "file {}", "demo": "SIMULATED, {}", "replay": "REPLAYED file"}
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--last", metavar="N", type=options.by_rule(Rule(int, (1, 10**9))), help="only the newest N")
+    parser.add_argument("--person", metavar="NAME", help="only this person's (default: everyone's)")
+    instead = parser.add_mutually_exclusive_group()
+    instead.add_argument("--recovery", action="store_true", help="print the curve of each recovery test instead")
+    restart = "let that person's next tests make a new baseline; no test is removed"
+    instead.add_argument("--restart-baseline", action="store_true", help=restart)
     options.add_json(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
     store = Store(data_dir(arguments.data_dir))
-    tests = store.tests(last=arguments.last)
+    person = None if arguments.person is None else _known(store, arguments.person)
+    if arguments.restart_baseline:
+        return _restart_baseline(store, person or arguments.wrong_call("--restart-baseline needs --person"))
+    tests = store.tests(last=arguments.last, person=person.id if person else None)
+    names = {each.id: each.name for each in store.people()}
+    if arguments.recovery:
+        return _print_recoveries(tests, names, as_json=arguments.json)
     if arguments.json:
         for test in tests:
             print_json(test.to_dict())
@@ -28,22 +43,73 @@ def run(arguments: argparse.Namespace) -> int:
     if first is None:
         print(f"No tests are stored in {printable(store.path.parent)}.", flush=True)
         return 0
-    print(_ROW.format("Taken", "Light", "Rate", "β_T", "Synced", "Id", "From"), _row(first), sep="\n")
+    print(_ROW.format("Taken", "Light", "Rate", "β_T", "Synced", "Id", "From"), _row(first, names), sep="\n")
     for test in tests:
-        print(_row(test))
+        print(_row(test, names))
     print()
     print_caveat(as_json=False)
     return 0
 
 
-def _row(test: StoredTest) -> str:
-    rate_bpm, beta_t = test.result["heart_rate_bpm"], test.result["beta_t"]
+def _known(store: Store, name: str) -> Person:
+    if person := store.find_person(name):
+        return person
+    raise InputError(f"nobody called {name} has been tested in {store.path.parent}")
+
+
+def _restart_baseline(store: Store, person: Person) -> int:
+    store.restart_baseline(person.id)
+    tell(f"The next green resting tests of {person.name} will make a new baseline.")
+    return 0
+
+
+def _print_recoveries(tests: Iterator[StoredTest], names: dict[str, str], *, as_json: bool) -> int:
+    from cardiophase.analysis.recovery import time_to_recover_s
+    from cardiophase.screening import recoveries
+
+    found = recoveries(list(tests))
+    for rest, curve in found:
+        recovered_s = time_to_recover_s(curve)
+        if as_json:
+            about = {"id": rest.id, "taken_at": rest.taken_at, "person": rest.person}
+            print_json(about | {"time_to_recover_s": recovered_s, "curve": list(map(asdict, curve))})
+            continue
+        ending = "not recovered by the last test" if recovered_s is None else f"recovered by {recovered_s:.0f} s"
+        print(f"{_taken(rest)}, {_from(rest, names)}: {ending}")
+        print(_POINT.format("After load", "Light", "P", "β_T", "Rate"))
+        for point in curve:
+            when = "rest" if point.since_load_s is None else f"{point.since_load_s:.0f} s"
+            figures = _figure(point.p, 3), _figure(point.beta_t, 2), _figure(point.heart_rate_bpm, 0)
+            print(_POINT.format(when, light_label(point.light, width=6), *figures))
+        print()
+    if found:
+        print_caveat(as_json=as_json)
+    elif not as_json:
+        print("No recovery tests are stored.", flush=True)
+    return 0
+
+
+def _row(test: StoredTest, names: dict[str, str]) -> str:
     return _ROW.format(
-        datetime.fromisoformat(test.taken_at).astimezone().strftime("%Y-%m-%d %H:%M"),
+        _taken(test),
         light_label(test.result["light"], width=6),
-        "-" if rate_bpm is None else f"{rate_bpm:.0f}",
-        "-" if beta_t is None else f"{beta_t:.2f}",
+        _figure(test.result["heart_rate_bpm"], 0),
+        _figure(test.result["beta_t"], 2),
         "yes" if test.synced else "no",
         test.id,
-        printable(_SOURCES[test.source].format(test.origin)),
+        _from(test, names),
     )
+
+
+def _taken(test: StoredTest) -> str:
+    return datetime.fromisoformat(test.taken_at).astimezone().strftime("%Y-%m-%d %H:%M")
+
+
+def _from(test: StoredTest, names: dict[str, str]) -> str:
+    name = None if test.source == "demo" else names.get(test.person or "")
+    parts = (name, _SOURCES[test.source].format(test.origin), "after load" if test.load else None)
+    return printable(", ".join(filter(None, parts)))
+
+
+def _figure(value: float | None, digits: int) -> str:
+    return "-" if value is None else f"{value:.{digits}f}"

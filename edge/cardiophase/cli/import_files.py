@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import argparse
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from cardiophase.cli import batch
+from cardiophase.cli import batch, options
 from cardiophase.settings import data_dir
 from cardiophase.store import Store
 
@@ -17,14 +18,22 @@ if TYPE_CHECKING:
 
 def configure(parser: argparse.ArgumentParser) -> None:
     batch.configure(parser)
+    options.add_person(parser)
     parser.add_argument("--share", action="store_true", help="agree that these tests may be sent to a clinic")
 
 
 def run(arguments: argparse.Namespace) -> int:
+    from cardiophase.screening import Past
+
     store = Store(data_dir(arguments.data_dir))
+    # Only once a file has been read, so that a wrong call adds nobody.
+    tested = cache(lambda: options.tested_person(arguments, options.loaded_settings(arguments), store))
 
     def keep(file: str, recording: Recording, analysis: Analysis) -> dict[str, Any]:
-        test_id = store.add(recording, analysis, source="import", origin=Path(file).name, share=arguments.share)
+        origin, whose = Path(file).name, person.id if (person := tested()) else None
+        if whose:
+            analysis = Past(store, whose, recording, source="import", origin=origin).compared(analysis)
+        test_id = store.add(recording, analysis, source="import", origin=origin, share=arguments.share, person=whose)
         return store.test(test_id).to_dict()
 
     return batch.run(arguments, keep)

@@ -6,7 +6,9 @@ from dataclasses import replace
 from typing import Any, TypeVar
 
 from cardiophase import settings
+from cardiophase.cli.output import tell
 from cardiophase.settings import RULES, PageSettings, RecorderSettings, Rule, Settings
+from cardiophase.store import Person, Store
 from cardiophase_drivers.settings import SensorSettings
 
 _Section = TypeVar("_Section", SensorSettings, RecorderSettings, PageSettings)
@@ -48,9 +50,30 @@ def add_daemon(parser: argparse.ArgumentParser) -> None:
     add_json(parser)
 
 
+def add_person(parser: argparse.ArgumentParser) -> None:
+    whose = parser.add_mutually_exclusive_group()
+    name = by_rule(RULES["test"]["person"])
+    whose.add_argument("--person", metavar="NAME", type=name, help="whose tests these are (default: test.person)")
+    whose.add_argument("--guest", action="store_true", help="nobody's, whatever the settings say")
+
+
+def tested_person(arguments: argparse.Namespace, loaded: Settings, store: Store) -> Person | None:
+    """Whom the options of `add_person` or the settings name. A new name is announced, since it may be a slip."""
+    name = None if arguments.guest else arguments.person or loaded.test.person
+    if name is None:
+        return None
+    if store.find_person(name) is None:
+        tell(f"{name} is new here, and has no earlier tests to be compared with.")
+    return store.person(name)
+
+
+def loaded_settings(arguments: argparse.Namespace) -> Settings:
+    return settings.load(settings.data_dir(arguments.data_dir), arguments.settings)
+
+
 def daemon_settings(arguments: argparse.Namespace) -> Settings:
     """The settings file, under the options of `add_daemon`."""
-    loaded = settings.load(settings.data_dir(arguments.data_dir), arguments.settings)
+    loaded = loaded_settings(arguments)
     test = overridden(loaded.test, duration_s=arguments.duration)
     return replace(loaded, test=test, page=overridden(loaded.page, port=arguments.http_port))
 

@@ -52,7 +52,8 @@ def print_result(result: dict[str, Any], *, as_json: bool) -> None:
         print_json(result)
         return
     title = f"{printable(result['file'])}: " if "file" in result else ""
-    paragraphs = [f"- {reason['text']}" for reason in result["reasons"]]
+    # The advice of a retry already says to get help if unwell.
+    paragraphs = [f"- {reason['text']}" for reason in result["reasons"] if reason["code"] != "unread_is_not_clear"]
     paragraphs.append(", ".join(form.format(result[key]) for key, form in _FIGURES if result[key] is not None))
     paragraphs += [f"Note: {note['text']}" for note in result["notes"]]
     paragraphs.append(result["advice"]["text"])

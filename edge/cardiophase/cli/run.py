@@ -1,8 +1,10 @@
 """Run the recorder on a real sensor."""
 
 import argparse
+from functools import partial
 
 from cardiophase.cli import options
+from cardiophase.errors import CardiophaseError, InputError
 from cardiophase.settings import RULES, data_dir
 from cardiophase.store import Store
 from cardiophase_drivers.settings import SensorSettings
@@ -14,6 +16,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--port", metavar="PATH", help="a serial port or pseudo-terminal (default: search USB)")
     parser.add_argument("--baud", metavar="N", type=options.by_rule(baud), help="default: the sensor's usual ones")
     parser.add_argument("--rate", metavar="HZ", type=options.RATE, help="samples a second (default: the sensor's)")
+    options.add_person(parser)
     options.add_daemon(parser)
 
 
@@ -22,11 +25,20 @@ def run(arguments: argparse.Namespace) -> int:
 
     from cardiophase.cli.service import Service, check_store
     from cardiophase.recorder.daemon import Daemon
+    from cardiophase.screening import analyze_recording
     from cardiophase_drivers.sensor import Sensor
 
     store = Store(data_dir(arguments.data_dir))
     check_store(store)
-    daemon = Daemon(Sensor(sensor_settings(settings.sensor, arguments)), store, settings.test)
+    try:
+        person = options.tested_person(arguments, settings, store)
+    except InputError:
+        raise
+    except CardiophaseError:  # the disk fails, as has been said; a guest still gets the light
+        person = None
+    sensor = Sensor(sensor_settings(settings.sensor, arguments))
+    analyse = partial(analyze_recording, limits=settings.limits)
+    daemon = Daemon(sensor, store, settings.test, analyse=analyse, person=person)
     Service(daemon, settings.page, once=arguments.once, as_json=arguments.json).run()
     return 0
 

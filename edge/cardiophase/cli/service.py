@@ -29,7 +29,7 @@ def check_store(store: Store) -> None:
 class _SensorControls:
     def __init__(self, daemon: Daemon) -> None:
         self.people: Mapping[str, str] = {}
-        self.dismiss = daemon.dismiss
+        self.dismiss, self.choose_length, self.answer = daemon.dismiss, daemon.choose_length, daemon.answer
 
     def play(self, person: str) -> None:
         raise InputError("simulated people belong to the demo")
@@ -58,6 +58,8 @@ class Service:
             for number in (signal.SIGINT, signal.SIGTERM):
                 asyncio.get_running_loop().add_signal_handler(number, lambda: testing.cancelling() or testing.cancel())
             stack.callback(asyncio.create_task(self._narrate()).cancel)
+            if self._demo:
+                stack.callback(asyncio.create_task(self._demo.follow_recovery()).cancel)
             if self._page.enabled:
                 await self._open_page(stack)
             await asyncio.wait([testing])
@@ -111,7 +113,11 @@ class Service:
                 complain(warning.text)
         if self._as_json:
             return
-        if status.phase == "waiting" and told.phase in ("no_sensor", "result") and not status.person:
+        if (
+            status.phase == "waiting"
+            and told.phase in ("no_sensor", "result")
+            and not (status.person or status.recovery)
+        ):
             tell("Choose a simulated person on the page." if self._demo else "Ready: touch the electrodes.")
         elif status.phase == "recording" and status.target_s > told.target_s and told.recorded_s:
             tell("Too little could be read so far; going on a little longer.")

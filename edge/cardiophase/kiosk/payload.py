@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from cardiophase.analysis.arrays import Floats
+from cardiophase.analysis.recovery import Point, time_to_recover_s
 from cardiophase.analysis.result import AveragedBeat, Curves
 from cardiophase.live import Outcome, Status, Trace
 
@@ -14,6 +15,7 @@ _DRAWN_RATE_HZ = 500  # finer than any screen shows at 25 mm/s
 
 
 def status_payload(status: Status) -> dict[str, Any]:
+    recovery = status.recovery
     return {
         "phase": status.phase,
         "contact": status.contact,
@@ -22,6 +24,8 @@ def status_payload(status: Status) -> dict[str, Any]:
         "warnings": [asdict(warning) for warning in status.warnings],
         "has_outcome": status.outcome is not None,
         "person": status.person,
+        "lengths_s": status.lengths_s,
+        "recovery": recovery and {"step": recovery.step, "left_s": recovery.left_s, **_curve(recovery.curve)},
     }
 
 
@@ -30,13 +34,22 @@ def trace_payload(trace: Trace) -> dict[str, Any]:
 
 
 def outcome_payload(outcome: Outcome) -> dict[str, Any]:
-    curves = outcome.analysis.curves
+    curves, last = outcome.analysis.curves, outcome.last_recovery
     return {
         "calibrated": outcome.calibrated,
         "result": outcome.analysis.to_dict(),
         "strip": _strip(curves) if curves else None,
         "beat": _beat(curves.beat) if curves and curves.beat else None,
+        "name": outcome.name,
+        "trend": outcome.trend,
+        "last_recovery": {"taken_at": last[0], **_curve(last[1])} if last else None,
+        "after_load": outcome.after_load,
+        "offers_recovery": outcome.offers_recovery,
     }
+
+
+def _curve(curve: tuple[Point, ...]) -> dict[str, Any]:
+    return {"curve": [asdict(point) for point in curve], "recovered_s": time_to_recover_s(curve)}
 
 
 def _strip(curves: Curves) -> dict[str, Any]:

@@ -5,25 +5,32 @@ import logging
 from collections.abc import AsyncGenerator, Callable
 from contextlib import aclosing
 from dataclasses import replace
+from functools import partial
+from typing import get_args
 
+from cardiophase.analysis.recovery import ensemble, point_after_load
 from cardiophase.analysis.result import Analysis, Message
-from cardiophase.errors import CardiophaseError
-from cardiophase.live import Live, Outcome, Status
+from cardiophase.errors import InputError
+from cardiophase.live import Answer, Live, Outcome, Status
 from cardiophase.recorder.display import DisplayFilter
+from cardiophase.recorder.keeper import Keeper
 from cardiophase.recorder.machine import Machine
+from cardiophase.recorder.sequence import Sequence
 from cardiophase.recording import Recording
 from cardiophase.screening import analyze_recording
 from cardiophase.settings import RecorderSettings
-from cardiophase.store import Source, Store
+from cardiophase.store import Load, Person, Source, Store
 from cardiophase_drivers.blocks import Block
 from cardiophase_drivers.sensor import Absent, Sensor
 
 _log = logging.getLogger(__name__)
 
+LONGER_TESTS_S = (120.0, 300.0)  # enough beats for the variability; its customary five minutes
 _CUT_SHORT = {
     "released": "The hands left the electrodes, or the signal faded, after {:.0f} seconds.",
     "lost": "The signal ended after {:.0f} seconds.",
 }
+_AFTER_LOAD = Message("after_load", "This test was taken after exercise, so a faster pulse is expected.")
 _FAULT = Analysis(
     light="retry",
     reasons=(Message("fault", "The recorder failed while it was reading this test."),),
@@ -32,7 +39,7 @@ _FAULT = Analysis(
 
 
 class Daemon:
-    """Tests are stored as coming from `source`."""
+    """Tests are stored as coming from `source`. `analyse` takes a recording, and `after_load` if that is true."""
 
     def __init__(
         self,
@@ -41,14 +48,19 @@ class Daemon:
         settings: RecorderSettings,
         *,
         source: Source = "sensor",
-        analyse: Callable[[Recording], Analysis] = analyze_recording,
+        analyse: Callable[..., Analysis] = analyze_recording,
+        person: Person | None = None,
     ) -> None:
         self.live = Live()
+        self.tested = person  # whose tests these are; None for a guest
+        self.duration_s = settings.duration_s  # of the next test
         self._sensor = sensor
-        self._store = store
-        self._source = source
+        self._keeper = Keeper(store, source)
         self._analyse = analyse
-        self._show_result_s = settings.show_result_s
+        self._settings = settings
+        self._lengths_s = (settings.duration_s, *(each for each in LONGER_TESTS_S if each > settings.duration_s))
+        self._sequence: Sequence | None = None
+        self._under_load: Sequence | None = None  # the sequence that the test under way belongs to
         self._machine = Machine(settings.duration_s)
         self._display = DisplayFilter()
         self._warnings: dict[str, str | None] = {}
@@ -76,18 +88,40 @@ class Daemon:
         return self._cancelled
 
     def dismiss(self) -> None:
-        """Clears the result that is shown."""
+        """Clears the result that is shown, and a recovery test unless that is under way."""
         self._outcome = None
+        if self._sequence and not self._sequence.running:
+            self._sequence = None
+        self._publish()
+
+    def choose_length(self, duration_s: float) -> None:
+        """For the next test only."""
+        if duration_s not in self._lengths_s:
+            raise InputError(f"a test can last {' or '.join(f'{each:g}' for each in self._lengths_s)} seconds")
+        self.duration_s = duration_s
+        self._machine.set_duration(duration_s)
+        self._publish()
+
+    def answer(self, answer: str) -> None:
+        """Only the green resting test that is on show can start a recovery test."""
+        if answer == "start" and self._outcome and self._outcome.offers_recovery:
+            self._sequence, self._outcome = Sequence(self._outcome.analysis, self._outcome.test_id), None
+        elif answer != "start" and answer in get_args(Answer) and self._sequence:
+            self._sequence.on(answer)
+        else:
+            raise InputError("a recovery test starts only from a green resting test, where the settings allow it")
+        self._expire_later()
         self._publish()
 
     def expect(self, person: str | None) -> None:
         """Names the simulated person now playing. A new one cancels the test under way, so that no two are mixed."""
         self._person = person
         if person is not None:
-            self._cancelled, self._outcome = True, None
+            self._cancelled, self._outcome, self._sequence = True, None, None
         self._publish()
 
     def _take(self, event: Block | Absent) -> None:
+        self._time_sequence(event)
         if isinstance(event, Absent):
             self._warnings["no_sensor"] = f"No signal: {event.reason}"
             self._warnings["rate"] = None
@@ -100,15 +134,37 @@ class Daemon:
         if len(trace.samples):
             self.live.publish(trace)
 
+    def _time_sequence(self, event: Block | Absent) -> None:
+        """The samples are its clock, so it cannot go on without the sensor."""
+        if not (sequence := self._sequence or self._under_load):
+            return
+        was_running = sequence.running
+        if isinstance(event, Absent):
+            sequence.on("lost")
+        else:
+            sequence.elapse(len(event.samples_mv) / event.signal.rate_hz, recording=self._machine.phase == "recording")
+        if was_running and not sequence.running:
+            self._expire_later()
+
+    def _begin_test(self) -> None:
+        self._outcome = None
+        if self._sequence and self._sequence.running:
+            self._sequence.on("touch")
+        else:
+            self._sequence = None
+        self._under_load = self._sequence
+
     def _advance(self, event: Block | Absent) -> bool:
         """Runs the machine until it needs more samples, or a verdict. True for a verdict."""
         machine = self._machine
         if self._cancelled:
             self._cancelled, self._outcome = False, None
             machine.cancel()
+        before = machine.phase
         while machine.step():
-            if machine.phase == "recording":
-                self._outcome = None
+            if (before, machine.phase) == ("contact", "recording"):
+                self._begin_test()
+            before = machine.phase
             self._publish()
         if isinstance(event, Absent) and machine.phase != "analysing":
             machine.lose_sensor()
@@ -127,8 +183,10 @@ class Daemon:
         self._publish()
         machine = self._machine
         recording, origin = machine.recording(), self._person or machine.signal.sensor
+        person, sequence = self.tested, self._under_load
+        analyse = partial(self._analyse, after_load=True) if sequence else self._analyse
         try:
-            analysis = await asyncio.to_thread(self._analyse, recording)
+            analysis = await asyncio.to_thread(analyse, recording)
         except Exception:
             _log.exception("the analysis failed; the samples are kept")
             analysis = _FAULT
@@ -136,35 +194,36 @@ class Daemon:
             machine.verdict(go_on=True)
             return None
         analysis = replace(analysis, notes=(*analysis.notes, *self._notes(recording)))
-        outcome = Outcome(await self._save(recording, analysis, origin), analysis, recording.calibrated)
+        point = load = None
+        if sequence:
+            point = point_after_load(sequence.rest, analysis, sequence.since_load_s - recording.duration_s / 2)
+            load = Load(sequence.rest_id, point.since_load_s or 0.0, point.p)
+        keep = partial(self._keeper.keep, recording, analysis, origin=origin, person=person, load=load)
+        outcome, failure = await asyncio.to_thread(keep)
+        self._warnings["not_stored"] = f"The last test was not saved: {failure}" if failure else None
+        if sequence and point:
+            sequence.add(point)
+        elif self._settings.recovery and outcome.analysis.light == "green" and ensemble(analysis) is not None:
+            outcome = replace(outcome, offers_recovery=True)
         machine.verdict(go_on=False)
-        self._show(outcome)
+        self._outcome, self._under_load = outcome, None
+        self._expire_later()
+        self.choose_length(self._settings.duration_s)
         return outcome
 
     def _notes(self, recording: Recording) -> list[Message]:
         """What someone who reads the result later must know of how it was taken."""
-        notes = []
+        notes = [_AFTER_LOAD] if self._under_load else []
         if text := _CUT_SHORT.get(self._machine.ended_by):
             notes.append(Message("cut_short", text.format(recording.duration_s)))
         if text := self._machine.signal.rate_warning:
             notes.append(Message("rate", text))
         return notes
 
-    async def _save(self, recording: Recording, analysis: Analysis, origin: str) -> str | None:
-        try:
-            test_id = await asyncio.to_thread(self._store.add, recording, analysis, source=self._source, origin=origin)
-        except CardiophaseError as error:
-            self._warnings["not_stored"] = f"The last test was not saved: {error}"
-            return None
-        self._warnings["not_stored"] = None
-        return test_id
-
-    def _show(self, outcome: Outcome) -> None:
-        self._outcome = outcome
+    def _expire_later(self) -> None:
         if self._expiry:
             self._expiry.cancel()
-        self._expiry = asyncio.get_running_loop().call_later(self._show_result_s, self.dismiss)
-        self._publish()
+        self._expiry = asyncio.get_running_loop().call_later(self._settings.show_result_s, self.dismiss)
 
     def _publish(self) -> None:
         machine = self._machine
@@ -177,6 +236,8 @@ class Daemon:
             warnings=tuple(Message(code, text) for code, text in self._warnings.items() if text),
             outcome=None if phase == "contact" else self._outcome,  # back again if it was only a brush
             person=self._person,
+            lengths_s=self._lengths_s,
+            recovery=self._sequence.view() if self._sequence else None,
         )
         if status != self.live.status:
             self.live.publish(status)

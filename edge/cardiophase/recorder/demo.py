@@ -1,17 +1,20 @@
 """Simulated people and replayed files, on a simulated USB sensor."""
 
+import math
 import secrets
 import threading
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from cardiophase.analysis.arrays import Floats
 from cardiophase.analysis.result import Analysis, Message
-from cardiophase.errors import InputError
-from cardiophase.generator import PEOPLE, generate
-from cardiophase.recorder.daemon import Daemon
+from cardiophase.errors import CardiophaseError, InputError
+from cardiophase.generator import PEOPLE, Heart, generate
+from cardiophase.recorder.daemon import LONGER_TESTS_S, Daemon
 from cardiophase.recorder.machine import longest_s
 from cardiophase.recording import Recording
 from cardiophase.screening import analyze_recording
@@ -27,6 +30,8 @@ _UV_PER_COUNT = 0.25
 _HALF_RANGE = 32_000  # counts of the 16-bit board, clear of its rails
 _BETWEEN_PEOPLE_S = 1.5
 _SEARCH_S = 120.0  # how far into a file a heartbeat is waited for
+_LOAD_BPM, _LOAD_BETA_T = 48.0, 0.25  # what the exercise adds to a simulated heart
+_FADING_S = 75.0
 
 
 class Electrodes:
@@ -52,15 +57,24 @@ class Demo:
     """The real daemon and driver, with the page's controls over who touches the electrodes."""
 
     def __init__(
-        self, store: Store, settings: RecorderSettings, *, replay: Recording | None, speed: float, once: bool
+        self,
+        store: Store,
+        settings: RecorderSettings,
+        *,
+        replay: Recording | None,
+        speed: float,
+        once: bool,
+        limits: Mapping[str, float] | None = None,
     ) -> None:
-        self._longest_s = longest_s(settings.duration_s)
+        self._store = store
+        self._last_played = ""
         self._once = once
         self._electrodes = Electrodes(once=once)
         self._replay: Floats | None = None
         self._rate_hz, uv_per_count = _RATE_HZ, _UV_PER_COUNT
         if replay:
-            self._replay, uv_per_count = _fit_to_converter(replay, _SEARCH_S + self._longest_s)
+            most_s = _SEARCH_S + longest_s(max(settings.duration_s, *LONGER_TESTS_S))
+            self._replay, uv_per_count = _fit_to_converter(replay, most_s)
             self._rate_hz = replay.rate_hz
         told = SensorSettings(
             "chords",
@@ -71,7 +85,10 @@ class Demo:
         board = ChordsBoard(self._electrodes, Converter(self._rate_hz, uv_per_count), name="GIGA-R1")
         # The board runs on the host's own clock, so there is no rate to check.
         sensor = Sensor(told, backend=SimulatedUsb(board, speed=speed), clock=None, reconnect=not once)
-        self.daemon = Daemon(sensor, store, settings, source="replay" if replay else "demo")
+        analyse = partial(analyze_recording, limits=limits)
+        self.daemon = Daemon(sensor, store, settings, source="replay" if replay else "demo", analyse=analyse)
+        self.dismiss, self.choose_length = self.daemon.dismiss, self.daemon.choose_length
+        self.answer = self.daemon.answer
 
     @property
     def people(self) -> Mapping[str, str]:
@@ -83,10 +100,25 @@ class Demo:
         if person not in self.people:
             raise InputError(f"unknown person {person!r}; choose from {', '.join(self.people)}")
         self._electrodes.touch(self._samples_mv(person), self._rate_hz)
+        self._last_played, self.daemon.tested = person, None
+        if self._replay is None:
+            with suppress(CardiophaseError):  # the test will warn that it was not stored
+                self.daemon.tested = self._store.person(f"{PEOPLE[person].title} (simulated)")
         self.daemon.expect(person)
 
-    def dismiss(self) -> None:
-        self.daemon.dismiss()
+    async def follow_recovery(self) -> None:
+        """Has the person touch the electrodes whenever a recovery test asks for it, with a heart that calms down."""
+        touched = None
+        with self.daemon.live.subscribe() as updates:
+            async for _ in updates:
+                status = self.daemon.live.status
+                recovery = status.recovery
+                if not recovery or recovery.step != "testing":
+                    touched = None
+                elif status.phase == "waiting" and not (status.person or recovery.left_s) and touched != recovery.curve:
+                    touched, latest_s = recovery.curve, recovery.curve[-1].since_load_s
+                    load = 1.0 if latest_s is None else math.exp(-(latest_s + 45) / _FADING_S)
+                    self._electrodes.touch(self._samples_mv(self._last_played, load), self._rate_hz)
 
     def let_go(self) -> None:
         """Has the person take their hands away, unless the next was chosen during the analysis."""
@@ -94,14 +126,18 @@ class Demo:
             self._electrodes.touch(np.empty(0), self._rate_hz)
             self.daemon.expect(None)
 
-    def _samples_mv(self, key: str) -> Floats:
+    def _samples_mv(self, key: str, load: float = 0.0) -> Floats:
         if self._replay is not None:
             return self._replay
         person = PEOPLE[key]
         seed = 0 if self._once else secrets.randbits(32)
-        return generate(
-            person.heart, person.noise, duration_s=self._longest_s + 5, rate_hz=_RATE_HZ, seed=seed
-        ).samples_mv
+        duration_s = longest_s(self.daemon.duration_s) + 5
+        heart = _under(load, person.heart)
+        return generate(heart, person.noise, duration_s=duration_s, rate_hz=_RATE_HZ, seed=seed).samples_mv
+
+
+def _under(load: float, heart: Heart) -> Heart:
+    return replace(heart, rate_bpm=heart.rate_bpm + load * _LOAD_BPM, beta_t=heart.beta_t + load * _LOAD_BETA_T)
 
 
 def _fit_to_converter(recording: Recording, most_s: float) -> tuple[Floats, float]:

@@ -53,7 +53,7 @@ class Machine:
 
     def __init__(self, duration_s: float = 30.0) -> None:
         self.phase: Phase = "no_sensor"
-        self.target_s = self._duration_s = duration_s
+        self.target_s = self._duration_s = self._next_duration_s = duration_s
         self.ended_by: Event = "full"
         self._signal = Signal("", rate_hz=1.0, calibrated=False, highpass_hz=None, step_mv=0.0)
         self._tracker = ContactTracker()
@@ -113,6 +113,12 @@ class Machine:
         samples_mv = np.concatenate(self._taken)[: self._count_held]
         return Recording(samples_mv, self._signal.rate_hz, self._signal.calibrated, self._signal.highpass_hz)
 
+    def set_duration(self, duration_s: float) -> None:
+        """For the tests that have not begun yet."""
+        self._next_duration_s = duration_s
+        if self.phase not in ("recording", "analysing"):
+            self.target_s = self._duration_s = duration_s
+
     def can_go_on(self) -> bool:
         return self.ended_by == "full" and self.target_s < longest_s(self._duration_s)
 
@@ -162,4 +168,5 @@ class Machine:
             self.ended_by = event
         elif self.phase == "no_sensor" or before == "result":
             self._tracker = ContactTracker()  # the last person's beats must not start the next test
-            self._taken, self._count, self._longest_quiet_s, self.target_s = [], 0, 0.0, self._duration_s
+            self._taken, self._count, self._longest_quiet_s = [], 0, 0.0
+            self.target_s = self._duration_s = self._next_duration_s

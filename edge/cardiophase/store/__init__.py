@@ -1,6 +1,8 @@
-"""The tests that this recorder has taken, in one SQLite file. `docs/usage.md` describes the format."""
+"""The people and tests of this recorder, in one SQLite file. `docs/usage.md` describes the format."""
 
 from cardiophase.store.database import NewerStoreError
-from cardiophase.store.records import Source, Store, StoredTest
+from cardiophase.store.people import Person
+from cardiophase.store.records import Store
+from cardiophase.store.rows import Load, Source, StoredTest
 
-__all__ = ["NewerStoreError", "Source", "Store", "StoredTest"]
+__all__ = ["Load", "NewerStoreError", "Person", "Source", "Store", "StoredTest"]

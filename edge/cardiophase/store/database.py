@@ -13,9 +13,16 @@ APPLICATION_ID = int.from_bytes(b"CPHS")
 MIGRATIONS: tuple[tuple[str, ...], ...] = (
     (
         f"PRAGMA application_id = {APPLICATION_ID}",
+        """CREATE TABLE people (
+            id TEXT NOT NULL PRIMARY KEY,              -- a random UUID
+            name TEXT NOT NULL,                        -- for display; two people may have the same
+            share INTEGER NOT NULL,                    -- consent to send their tests to a clinic
+            baseline_after INTEGER NOT NULL DEFAULT 0  -- only tests of a higher number make their baseline
+        )""",
         """CREATE TABLE tests (
             number INTEGER PRIMARY KEY AUTOINCREMENT,  -- the order of tests; the clock may be wrong
             id TEXT NOT NULL UNIQUE,                   -- a random UUID
+            person TEXT REFERENCES people (id) ON DELETE CASCADE,  -- NULL for a guest
             taken_at TEXT NOT NULL,                    -- ISO 8601, UTC
             boot_id TEXT,                              -- with uptime_s, enough to mend taken_at once the clock is set
             uptime_s REAL NOT NULL,
@@ -26,12 +33,19 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
             rate_hz REAL NOT NULL,
             calibrated INTEGER NOT NULL,
             highpass_hz REAL,
+            lead TEXT,                                 -- NULL for lead I, or if unknown
             sample_count INTEGER NOT NULL,
             sha256 TEXT NOT NULL,                      -- of the samples as little-endian float64
             software TEXT NOT NULL,                    -- the release that made the result
             light TEXT NOT NULL,
-            result TEXT NOT NULL                       -- JSON
+            result TEXT NOT NULL,                      -- JSON
+            signature TEXT,                            -- JSON with a version: what the personal baseline needs
+            since_load_s REAL,                         -- NULL for a resting test
+            rest_test TEXT REFERENCES tests (id) ON DELETE SET NULL,  -- the resting test before the load
+            recovery_p REAL                            -- the likeness to that test
         )""",
+        "CREATE INDEX tests_by_person ON tests (person, number)",
+        "CREATE INDEX tests_by_rest_test ON tests (rest_test) WHERE rest_test IS NOT NULL",
         "CREATE INDEX tests_by_samples ON tests (sha256)",
         """CREATE TABLE samples (
             test INTEGER PRIMARY KEY REFERENCES tests (number) ON DELETE CASCADE,

@@ -5,52 +5,29 @@ from __future__ import annotations
 import hashlib
 import json
 import sqlite3
-import time
-import uuid
 import zlib
 from collections.abc import Iterator
-from dataclasses import dataclass
-from datetime import UTC, datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any
 
 from cardiophase.errors import CardiophaseError, InputError
-from cardiophase.release import version
+from cardiophase.store import people
 from cardiophase.store.database import transaction
+from cardiophase.store.people import Person
+from cardiophase.store.rows import Load, Source, StoredTest, new_row, stored_test
 
 if TYPE_CHECKING:
     from cardiophase.analysis.result import Analysis
     from cardiophase.recording import Recording
 
-Source = Literal["sensor", "import", "demo", "replay"]
-
 FILE_NAME = "tests.sqlite3"
 _ENCODING = "zlib-float64le"
 _PAGE = 200
-
-
-@dataclass(frozen=True)
-class StoredTest:
-    id: str
-    number: int
-    taken_at: str
-    source: Source
-    origin: str
-    share: bool
-    synced: bool
-    rate_hz: float
-    calibrated: bool
-    highpass_hz: float | None
-    duration_s: float
-    result: dict[str, Any]
-
-    def to_dict(self) -> dict[str, Any]:
-        """One flat object: these fields, then the result's keys."""
-        return {key: value for key, value in vars(self).items() if key != "result"} | self.result
+_MOST_SIGNATURES = 1000
 
 
 class Store:
-    """Safe to use from several threads and processes. Nothing is created until a test is added."""
+    """Safe to use from several threads and processes. Nothing is created until a person or a test is added."""
 
     def __init__(self, folder: Path) -> None:
         self.path = folder / FILE_NAME
@@ -60,43 +37,49 @@ class Store:
         with transaction(self.path, write=True):
             pass
 
-    def add(self, recording: Recording, analysis: Analysis, *, source: Source, origin: str, share: bool = False) -> str:
-        """Returns the test's id once it is on the disk. A recording that was imported before keeps its first entry."""
+    def add(
+        self,
+        recording: Recording,
+        analysis: Analysis,
+        *,
+        source: Source,
+        origin: str,
+        share: bool = False,
+        person: str | None = None,
+        load: Load | None = None,
+    ) -> str:
+        """Returns the test's id once it is on the disk. A recording that was imported before keeps its first entry.
+
+        `person` is an id. The test may be sent to a clinic if `share` is set, or if that person has agreed.
+        """
         raw = recording.samples_mv.astype("<f8").tobytes()
-        row = {
-            "id": str(uuid.uuid4()),
-            "taken_at": datetime.now(UTC).isoformat(timespec="seconds"),
-            "boot_id": _boot_id(),
-            "uptime_s": time.monotonic(),
+        row = new_row(recording, raw, analysis, load) | {
+            "person": person,
             "source": source,
             "origin": origin.encode(errors="replace").decode(),  # a file's name need not be valid text
-            "share": share,
-            "rate_hz": recording.rate_hz,
-            "calibrated": bool(recording.calibrated),
-            "highpass_hz": recording.highpass_hz,
-            "sample_count": len(recording.samples_mv),
-            "sha256": hashlib.sha256(raw).hexdigest(),
-            "software": version(),
-            "light": analysis.light,
-            "result": json.dumps(analysis.to_dict()),
         }
         packed = zlib.compress(raw)
         with transaction(self.path, write=True) as connection:
+            agreed = connection.execute("SELECT 1 FROM people WHERE id = ? AND share", (person,)).fetchone()
+            row["share"] = share or bool(agreed)
             if source == "import" and (earlier := _imported_before(connection, row)):
-                connection.execute("UPDATE tests SET share = share OR ? WHERE id = ?", (share, earlier))
+                connection.execute("UPDATE tests SET share = share OR ? WHERE id = ?", (row["share"], earlier))
                 return earlier
             insert = f"INSERT INTO tests ({', '.join(row)}) VALUES ({', '.join(f':{key}' for key in row)})"
             number = connection.execute(insert, row).lastrowid
             connection.execute("INSERT INTO samples VALUES (?, ?, ?)", (number, _ENCODING, packed))
         return str(row["id"])
 
-    def tests(self, *, last: int | None = None) -> Iterator[StoredTest]:
-        """Oldest first. It reads a page at a time, so a slow reader never keeps a new test from being stored."""
+    def tests(self, *, last: int | None = None, person: str | None = None) -> Iterator[StoredTest]:
+        """Everyone's, or one person's, oldest first. It reads a page at a time, so a slow reader blocks no new test."""
         if not self._exists():
             return
-        before = self._select("SELECT number FROM tests ORDER BY number DESC LIMIT 1 OFFSET ?", last) if last else []
+        whose = "person = ?" if person else "? IS NULL"
+        newest = f"SELECT number FROM tests WHERE {whose} ORDER BY number DESC LIMIT 1 OFFSET ?"
+        before = self._select(newest, person, last) if last else []
         after = before[0]["number"] if before else 0
-        while rows := self._select("SELECT * FROM tests WHERE number > ? ORDER BY number LIMIT ?", after, _PAGE):
+        page = f"SELECT * FROM tests WHERE {whose} AND number > ? ORDER BY number LIMIT ?"
+        while rows := self._select(page, person, after, _PAGE):
             yield from map(self._stored_test, rows)
             after = rows[-1]["number"]
 
@@ -116,7 +99,49 @@ class Store:
             raw = b"damaged"
         if hashlib.sha256(raw).hexdigest() != row["sha256"]:
             raise CardiophaseError(f"the samples of test {test_id} in {self.path} are damaged")
-        return Recording(np.frombuffer(raw, "<f8"), row["rate_hz"], bool(row["calibrated"]), row["highpass_hz"])
+        samples_mv = np.frombuffer(raw, "<f8")
+        return Recording(samples_mv, row["rate_hz"], bool(row["calibrated"]), row["highpass_hz"], row["lead"])
+
+    def people(self) -> list[Person]:
+        if not self._exists():
+            return []
+        with transaction(self.path, write=False) as connection:
+            return people.everyone(connection)
+
+    def find_person(self, name_or_id: str) -> Person | None:
+        if not self._exists():
+            return None
+        with transaction(self.path, write=False) as connection:
+            return people.find(connection, name_or_id)
+
+    def add_person(self, name: str, *, share: bool = False) -> Person:
+        """Always a new person, even if another has that name."""
+        with transaction(self.path, write=True) as connection:
+            return people.insert(connection, name, share=share)
+
+    def person(self, name_or_id: str) -> Person:
+        """That person, who is added if unknown."""
+        with transaction(self.path, write=True) as connection:
+            return people.find(connection, name_or_id) or people.insert(connection, name_or_id, share=False)
+
+    def restart_baseline(self, person: str) -> None:
+        """From now on only later tests make this person's baseline. No test is removed."""
+        update = "UPDATE people SET baseline_after = (SELECT coalesce(max(number), 0) FROM tests) WHERE id = ?"
+        with transaction(self.path, write=True) as connection:
+            connection.execute(update, (person,))
+
+    def resting_signatures(
+        self, person: str, *, source: Source, origin: str, highpass_hz: float | None, lead: str | None = None
+    ) -> list[dict[str, Any]]:
+        """Of a person's green resting tests, oldest first. Another sensor or lead draws another shape, so is out."""
+        query = """SELECT signature FROM tests JOIN people ON people.id = person
+                   WHERE person = ? AND number > baseline_after AND light = 'green' AND since_load_s IS NULL
+                   AND source = ? AND (source != 'sensor' OR origin = ?) AND highpass_hz IS ? AND lead IS ?
+                   AND json_valid(signature) ORDER BY number LIMIT ?"""
+        if not self._exists():
+            return []
+        rows = self._select(query, person, source, origin, highpass_hz, lead, _MOST_SIGNATURES)
+        return [json.loads(row["signature"]) for row in rows]
 
     def _exists(self) -> bool:
         try:
@@ -138,28 +163,13 @@ class Store:
 
     def _stored_test(self, row: sqlite3.Row) -> StoredTest:
         try:
-            result = json.loads(row["result"])
+            return stored_test(row)
         except ValueError as error:
             raise CardiophaseError(f"the result of test {row['id']} in {self.path} is damaged") from error
-        return StoredTest(
-            **{key: row[key] for key in ("id", "number", "taken_at", "source", "origin", "rate_hz", "highpass_hz")},
-            share=bool(row["share"]),
-            synced=row["synced_at"] is not None,
-            calibrated=bool(row["calibrated"]),
-            duration_s=row["sample_count"] / row["rate_hz"],
-            result=result,
-        )
 
 
 def _imported_before(connection: sqlite3.Connection, row: dict[str, Any]) -> str | None:
     query = """SELECT id FROM tests WHERE sha256 = :sha256 AND source = 'import' AND rate_hz = :rate_hz
-               AND calibrated = :calibrated AND highpass_hz IS :highpass_hz"""
+               AND calibrated = :calibrated AND highpass_hz IS :highpass_hz AND lead IS :lead AND person IS :person"""
     found = connection.execute(query, row).fetchone()
     return found["id"] if found else None
-
-
-def _boot_id() -> str | None:
-    try:
-        return Path("/proc/sys/kernel/random/boot_id").read_text().strip()
-    except OSError:
-        return None

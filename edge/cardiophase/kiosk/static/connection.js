@@ -47,6 +47,12 @@ export function connect(handlers, onDown) {
   follow();
 }
 
+export async function fetchData(path) {
+  const response = await fetch(`api/${path}`);
+  if (!response.ok) throw new Error(response.statusText);
+  return response.json();
+}
+
 /** Asks the daemon to do something; resolves to whether it did. */
 export function request(path) {
   return fetch(`api/${path}`, { method: "POST" }).then((response) => response.ok, () => false);

@@ -1,5 +1,7 @@
 // Building and updating elements. Text only ever goes in as text.
 
+import { swatch } from "./draw/svg.js";
+
 export const byId = (id) => document.getElementById(id);
 
 export function html(tag, className, ...children) {
@@ -12,6 +14,11 @@ export function html(tag, className, ...children) {
 /** Leaves an unchanged text alone, which spares the layout and a screen reader's patience. */
 export function setText(element, words) {
   if (element.textContent !== words) element.textContent = words;
+}
+
+/** Each key is the class of a mark, and names its label. */
+export function legend(keys, labels) {
+  return keys.length ? html("ul", "legend", ...keys.map((key) => html("li", "", swatch(key), labels[key]))) : null;
 }
 
 function withSubscript(child) {

@@ -48,6 +48,9 @@ export function figureList(result, calibrated) {
     figure(names.qtc, fixed(result.qtc_ms, 0), ms),
     figure(names.shape, result.qrs_shape),
     figure(names.fit, fixed(result.fit_r, 3)),
+    ...Object.entries(result.beat_labels?.length ? result.beat_counts : {})
+      .filter(([kind]) => kind in names.beats)
+      .map(([kind, count]) => figure(names.beats[kind], String(count), { remark: names.outOf(result.beat_labels.length) })),
     figure(names.sdnn, fixed(result.sdnn_ms, 0), { ...ms, ...rough }),
     figure(names.rmssd, fixed(result.rmssd_ms, 0), { ...ms, ...rough }),
     figure(names.stress, fixed(result.stress_index, 0), rough),

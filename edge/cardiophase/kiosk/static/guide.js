@@ -1,6 +1,6 @@
 // Before the result: what to do now, contact, progress and the live trace.
 
-import { byId, setText } from "./dom.js";
+import { byId, html, setText } from "./dom.js";
 import { Sweep } from "./draw/sweep.js";
 import { text } from "./text.js";
 
@@ -18,8 +18,8 @@ const sweep = new Sweep(byId("trace"));
 let tracing = false;
 let firstTargetS = Infinity;
 
-/** Returns the words for a screen reader. */
-export function showGuide(status, isDemo) {
+/** Returns the words for a screen reader. `ask(path)` sends a request to the daemon. */
+export function showGuide(status, isDemo, ask) {
   firstTargetS = status.phase === "recording" ? Math.min(firstTargetS, status.target_s) : Infinity;
   const [instruction, hint] = text.steps[step(status, isDemo)];
   guide.hidden = false;
@@ -29,6 +29,7 @@ export function showGuide(status, isDemo) {
   setText(byId("hint"), hint);
   setText(byId("contact-words"), text.contact[status.contact]);
   showProgress(status);
+  showLengths(status, ask);
   return `${instruction}. ${hint}`;
 }
 
@@ -57,6 +58,17 @@ function setTracing(on) {
 
 function setData(element, values) {
   for (const [key, value] of Object.entries(values)) if (element.dataset[key] !== value) element.dataset[key] = value;
+}
+
+function showLengths({ phase, lengths_s = [], target_s }, ask) {
+  const group = byId("lengths");
+  group.hidden = phase !== "waiting" || lengths_s.length < 2;
+  if (group.dataset.offered !== lengths_s.join()) {
+    group.dataset.offered = lengths_s.join();
+    const button = (s) => Object.assign(html("button", "", text.length(s)), { value: s, onclick: () => ask(`length/${s}`) });
+    group.replaceChildren(html("span", "", text.testLength), ...lengths_s.map(button));
+  }
+  for (const button of group.querySelectorAll("button")) button.ariaCurrent = String(Number(button.value) === target_s);
 }
 
 function showProgress({ phase, recorded_s = 0, target_s = 1 }) {

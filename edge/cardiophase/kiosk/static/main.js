@@ -3,6 +3,7 @@
 import { connect, request } from "./connection.js";
 import { byId, html, setText } from "./dom.js";
 import { addTrace, hideGuide, showGuide } from "./guide.js";
+import { isRunning, showRecovery } from "./recovery.js";
 import { showResult } from "./result.js";
 import { text } from "./text.js";
 
@@ -12,12 +13,17 @@ let shownWarnings = "";
 function show(status) {
   const focused = document.activeElement;
   if (!status.has_outcome) outcome = null;
-  if (outcome) hideGuide();
-  const summary = showResult(outcome) ?? showGuide(status, byId("people").hasChildNodes());
+  const result = showResult(outcome);
+  const step = showRecovery(status, outcome, (answer) => ask(`recovery/${answer}`));
+  if (result || step) hideGuide();
+  const summary = [result, step].filter(Boolean).join(" ") || showGuide(status, byId("people").hasChildNodes(), ask);
+  byId("done").hidden = !(result || step) || isRunning(status.recovery);
   setText(byId("announcer"), summary);
   showWarnings(status.warnings.map((warning) => warning.text));
   for (const button of byId("people").children) button.ariaCurrent = String(button.value === status.person);
-  if (focused?.closest("[hidden]")) byId(outcome ? "headline" : "instruction").focus({ preventScroll: true });
+  if (focused?.closest("[hidden]") || focused?.isConnected === false) {
+    byId(outcome ? "headline" : step ? "recovery-title" : "instruction").focus({ preventScroll: true });
+  }
 }
 
 function showWarnings(warnings) {
@@ -52,4 +58,5 @@ function showDown(phase) {
 for (const element of document.querySelectorAll("[data-text]")) element.textContent = text[element.dataset.text];
 for (const element of document.querySelectorAll("[data-label]")) element.ariaLabel = text[element.dataset.label];
 byId("done").onclick = () => ask("dismiss");
+byId("offer").firstChild.onclick = () => ask("recovery/start");
 connect({ people: showPeople, status: show, trace: addTrace, outcome: (data) => (outcome = data) }, showDown);

@@ -12,24 +12,28 @@ let shown = null;
 export function showResult(outcome) {
   if (outcome !== shown) {
     shown = outcome;
-    byId("result").hidden = byId("done").hidden = !outcome;
-    if (outcome) fill(outcome.result);
+    byId("result").hidden = !outcome;
+    byId("offer").hidden = !outcome?.offers_recovery;
+    if (outcome) fill(outcome);
     else erase();
     showDetails(outcome);
     scrollTo(0, 0);
   }
   if (!outcome) return null;
-  const { light, reasons, advice } = outcome.result;
+  const { light, advice } = outcome.result;
   const { name, headline } = text.lights[light];
-  return [`${name}.`, `${headline}.`, ...reasons.map((reason) => reason.text), advice.text].join(" ");
+  return [`${name}.`, `${headline}.`, ...reasonsOf(outcome.result).map((reason) => reason.text), advice.text].join(" ");
 }
 
-function fill(result) {
+// The advice of a retry already says to get help if unwell.
+const reasonsOf = (result) => result.reasons.filter((reason) => reason.code !== "unread_is_not_clear");
+
+function fill({ result, name: person }) {
   const { name, headline } = text.lights[result.light];
-  const [first, ...more] = result.reasons;
+  const [first, ...more] = reasonsOf(result);
   byId("result").dataset.light = result.light;
   byId("thermometer").replaceChildren(thermometer(result, text.lights, text.thermometer(name)));
-  byId("light").replaceChildren(lightSign(result.light), name);
+  byId("light").replaceChildren(lightSign(result.light), name, ...(person ? [html("small", "", person)] : []));
   byId("headline").textContent = headline;
   byId("first-reason").textContent = first?.text ?? "";
   byId("advice").textContent = result.advice.text;

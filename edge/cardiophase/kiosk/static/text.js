@@ -1,5 +1,12 @@
 // Every sentence of the page. Reasons, advice, notes and warnings come from the daemon.
 
+import { eigenoscopeLabels } from "./draw/eigenoscope-labels.js";
+
+const date = (iso) => new Date(iso).toLocaleDateString(document.documentElement.lang, { day: "numeric", month: "short" });
+const duration = (s) => [s >= 60 && `${Math.floor(s / 60)} min`, s % 60 && `${s % 60} s`].filter(Boolean).join(" ");
+const roughly = (s) => duration(10 * Math.max(1, Math.ceil(s / 10)));
+const GET_HELP = "With chest pain, breathlessness or faintness, call the emergency number now. Do not drive.";
+
 export const text = {
   done: "Done",
   seeWarning: "Warning",
@@ -25,6 +32,8 @@ export const text = {
   traceToCome: "Your heartbeat will appear here",
   progress: "Recording",
   secondsLeft: "seconds left",
+  testLength: "Length",
+  length: duration,
   contact: { none: "No contact", poor: "Poor contact", good: "Good contact" },
   steps: {
     connecting: ["Connecting to the recorder", "One moment."],
@@ -53,6 +62,59 @@ export const text = {
   notes: "Notes",
   rhythms: { sinus: "Sinus", af: "Like AF", other: "Other", noisy: "Unreadable" },
 
+  offerRecovery: "Test recovery after exercise",
+  recovery: {
+    steps: {
+      asking: ["Is any of this true for you?", ""],
+      exercise: ["March gently on the spot", "Keep it light: you should be able to talk easily. Stay near a chair."],
+      testing: ["Sit down and touch the electrodes", "Rest your arms. The test starts by itself."],
+      between: ["Lift your fingers and stay seated", "The next test follows when the time is up."],
+      recovered: ["", "Your pulse and the shape of your heartbeat are like they were at rest. This does not rule out a heart problem."],
+      not_recovered: ["Not back to rest after ten minutes", `Do no more exercise today, and show this to a doctor this week. ${GET_HELP}`],
+      red: ["The recovery test has ended", "Do no more exercise. Follow the advice of the red light, and get medical help now."],
+      unwell: ["Stop and sit down", `${GET_HELP} For anything else that does not pass in a few minutes, get medical help.`],
+      declined: ["Do not do this exercise", `Talk to a doctor first. ${GET_HELP}`],
+      stopped: ["The recovery test was stopped", "Rest for five minutes before another test."],
+    },
+    questions: [
+      "Chest pain or pressure, today or on effort",
+      "Unusual breathlessness, dizziness, fainting or a racing heart",
+      "Unwell today, pregnant, or unsteady on your feet",
+      "A known heart condition, or told by a doctor not to exercise",
+    ],
+    replies: { symptoms: "Yes, or not sure", no_symptoms: "No, none of these" },
+    buttons: { symptoms: "I feel unwell", exercised: "I have finished", stop: "Stop here" },
+    whenToStop: "Stop at once if you feel chest pain, dizziness, a racing or uneven heart, or are very short of breath.",
+    wasYellow: "A test after the exercise was yellow. Do no more exercise today, and show it to a doctor this week.",
+    clock: (s) => `${Math.floor(s / 60)}:${String(s % 60).padStart(2, "0")}`,
+    recoveredIn: (s) => `Back to rest within ${roughly(s)}`,
+    lastTitle: "The last recovery test",
+    lastCaption: (iso, s) => `${date(iso)}: ${s === null ? "not back to rest by its last test" : `back to rest within ${roughly(s)}`}.`,
+    curve: {
+      p: "Likeness to rest, P",
+      beta_t: "T-wave symmetry",
+      heart_rate_bpm: "Heart rate, per minute",
+      x: "minutes after the exercise",
+      resting: "At rest",
+      recovered: "Recovered",
+    },
+  },
+  trend: {
+    title: "Your resting tests",
+    compared: "This test was compared with your own first green tests at a like heart rate.",
+    forming: (count) =>
+      `Not compared with your earlier tests yet: that takes ${count} more green ${count === 1 ? "test" : "tests"} at about this heart rate.`,
+    ready: "Your baseline is ready. Your next test at about this heart rate will be compared with it.",
+    beta_t: "T-wave symmetry",
+    heart_rate_bpm: "Heart rate, per minute",
+    x: "each test, oldest first",
+    usual: "Usual for you",
+    date,
+  },
+  eigenoscope: eigenoscopeLabels,
+  showEigenoscope: "Show the eigenoscope",
+  tooFewBeats: "This test has too few beats for it.",
+
   details: "Details",
   detailsHint: "The recording, the averaged beat and the figures",
   strip: {
@@ -64,6 +126,8 @@ export const text = {
     noScale: "no scale",
     seconds: (s) => `${s} s`,
     beat: "Beat",
+    kinds: { normal: "Normal beats", supraventricular: "Early, supraventricular", ventricular: "Ventricular", artefact: "Artefacts" },
+    counted: (kind, count) => `${kind}: ${count}`,
     artefact: "Too noisy, left out",
     gap: "No signal",
   },
@@ -108,11 +172,13 @@ export const text = {
     qtc: "QTc (Fridericia)",
     shape: "QRS shape",
     fit: "Fit correlation",
+    beats: { supraventricular: "Supraventricular beats", ventricular: "Ventricular beats" },
+    outOf: (count) => `of ${count} beats`,
     sdnn: "SDNN",
     rmssd: "RMSSD",
     stress: "Stress index",
     interval: (low, high) => `95 % interval ${low} to ${high}`,
-    rough: "rough: too few beats",
+    rough: "rough: needs a longer test",
     missing: "not measured",
     needsGain: "needs a known gain",
   },

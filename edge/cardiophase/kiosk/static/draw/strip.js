@@ -1,6 +1,6 @@
 // A recording on ECG paper. All lengths are millimetres of that paper.
 
-import { extent, label, line, path, picture } from "./svg.js";
+import { BEAT_MARKS, extent, label, line, path, picture } from "./svg.js";
 
 const MM_PER_S = 25;
 const MM_PER_MV = 10;
@@ -9,8 +9,11 @@ const LEAST_PX_PER_MM = 3.1;
 const UNCALIBRATED_HEIGHT_MM = 15;
 const MOST_REACH_MM = 40;
 
-/** One picture a row, with as many seconds in each as `width` pixels show well. */
-export function ecgStrip({ samples, rate_hz, calibrated, beats_s, artefacts_s }, labels, width) {
+/** The class of the mark over a beat with this label. */
+export const beatClass = (kind = "normal") => (kind === "normal" ? "beat" : `beat beat-${kind}`);
+
+/** One picture a row, with as many seconds in each as `width` pixels show well. `beat_labels` may be left out. */
+export function ecgStrip({ samples, rate_hz, calibrated, beats_s, beat_labels = [], artefacts_s }, labels, width) {
   const rowS = [10, 6, 5, 4, 3].find((s) => (LEAD_IN_MM + s * MM_PER_S) * LEAST_PX_PER_MM <= width) ?? 2;
   const durationS = samples.length / rate_hz;
   const { gain, above, below } = heights(samples, rate_hz, calibrated, artefacts_s);
@@ -40,10 +43,16 @@ export function ecgStrip({ samples, rate_hz, calibrated, beats_s, artefacts_s },
       calibrated && path("ink pulse", `M2 ${above}h3v${-MM_PER_MV}h5v${MM_PER_MV}h3`),
       label("middle", 7.5, above + 3.8, calibrated ? labels.pulse : labels.noScale),
       label("", 1, 3.6, labels.seconds(from)),
-      beats_s.filter((s) => s >= from && s < to).map((s) => path("beat", `M${x(s) - 0.9} 0.6h1.8l-0.9 1.6z`)),
+      beats_s.map((s, i) => s >= from && s < to && beatMark(beatClass(beat_labels[i]), x(s))),
       path("ink trace", line(samples.slice(first, Math.ceil(to * rate_hz) + 1), (i) => x((first + i) / rate_hz), y)),
     );
   });
+}
+
+function beatMark(className, x) {
+  const mark = path(className, BEAT_MARKS[className]);
+  mark.setAttribute("transform", `translate(${x} 1.6) scale(0.25) translate(-12 -6)`);
+  return mark;
 }
 
 /** The rows grow to hold the beats; only artefacts may run off the paper. */

@@ -32,10 +32,18 @@ export function extent(values, trim = 0) {
   return sorted.length ? [sorted[skip], sorted.at(-1 - skip)] : [0, 0];
 }
 
+// Each kind of beat has a shape of its own, so that a grey print tells them apart. They fill a swatch.
+export const BEAT_MARKS = {
+  beat: "M8 3h8l-4 7z",
+  "beat beat-supraventricular": "M12 1a5 5 0 1 0 0 10 5 5 0 0 0 0-10z",
+  "beat beat-ventricular": "M12 0l6 6-6 6-6-6z",
+  "beat beat-artefact": "M8 2l8 8M16 2l-8 8",
+};
+
 /** A legend's sample of the mark of this class. */
 export function swatch(className) {
   const box = "M1 1h22v10H1z";
-  const shapes = { beat: "M8 3h8l-4 7z", artefact: box, gap: box, gaussians: "M1 11C9 11 8 1 12 1s3 10 11 10z" };
+  const shapes = { ...BEAT_MARKS, artefact: box, gap: box, usual: box, recovered: "M12 0v12", gaussians: "M1 11C9 11 8 1 12 1s3 10 11 10z" };
   const mark = path(className, shapes[className] ?? "M1 6h22");
   return svg("svg", { class: "swatch", viewBox: "0 0 24 12", "aria-hidden": true }, mark);
 }

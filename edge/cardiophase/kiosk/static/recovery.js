@@ -1,0 +1,68 @@
+// The guided steps of a recovery test, and its curve.
+
+import { byId, html, legend, setText } from "./dom.js";
+import { recoveryCurve } from "./draw/trend.js";
+import { text } from "./text.js";
+
+const words = text.recovery;
+const ANSWERS = { asking: ["symptoms", "no_symptoms"], exercise: ["symptoms", "exercised"], testing: ["symptoms", "stop"] };
+const GRAVE = ["unwell", "declined"];
+const UNDER_WAY = ["contact", "recording", "analysing"];
+
+const card = byId("recovery");
+let shown = null;
+let builtFor = "";
+
+export const isRunning = (recovery) => ["exercise", "testing"].includes(recovery?.step);
+
+/** Returns the words for a screen reader, or null while the card is hidden. `answer(key)` tells the daemon. */
+export function showRecovery({ recovery = null, phase }, outcome, answer) {
+  const grave = GRAVE.includes(recovery?.step);
+  shown = UNDER_WAY.includes(phase) && !grave ? null : recovery;
+  card.hidden = !shown;
+  const key = shown ? `${shown.step} ${shown.curve.length}` : "";
+  if (key !== builtFor) build(answer);
+  builtFor = key;
+  if (!shown) return null;
+  // A light that needs attention stands above the next step.
+  card.classList.toggle("second", !grave && Boolean(outcome) && outcome.result.light !== "green");
+  card.classList.toggle("grave", grave);
+  const [title, hint] = wording(shown, phase);
+  setText(byId("recovery-title"), title);
+  setText(byId("recovery-hint"), hint);
+  setText(byId("recovery-left"), shown.left_s ? words.clock(shown.left_s) : "");
+  return `${title}. ${hint} ${byId("recovery-caution").textContent}`;
+}
+
+export function recoveryLegend({ recovered_s }) {
+  return legend(recovered_s === null ? ["resting"] : ["resting", "recovered"], words.curve);
+}
+
+function wording({ step, left_s, recovered_s }, phase) {
+  if (step === "recovered") return [words.recoveredIn(recovered_s), words.steps.recovered[1]];
+  if (step === "testing" && (left_s || phase === "result")) return words.steps.between;
+  return words.steps[step];
+}
+
+function build(answer) {
+  const { step, curve = [] } = shown ?? {};
+  const button = (key) =>
+    Object.assign(html("button", "", (step === "asking" ? words.replies : words.buttons)[key]), { onclick: () => answer(key) });
+  const wasYellow = curve.some((point) => point.light === "yellow") && step !== "red";
+  byId("recovery-answers").replaceChildren(...(ANSWERS[step] ?? []).map(button));
+  byId("recovery-questions").replaceChildren(...(step === "asking" ? words.questions : []).map((each) => html("li", "", each)));
+  setText(byId("recovery-caution"), step === "exercise" ? words.whenToStop : wasYellow ? words.wasYellow : "");
+  for (const id of ["recovery-title", "recovery-hint", "recovery-left"]) setText(byId(id), "");
+  draw();
+  if (shown) scrollTo(0, 0);
+}
+
+function draw() {
+  const frame = byId("recovery-curve");
+  frame.replaceChildren();
+  frame.hidden = !(shown?.curve.length > 1);
+  if (frame.hidden) return;
+  frame.append(recoveryCurve(shown, words.curve, frame.clientWidth), recoveryLegend(shown));
+}
+
+addEventListener("resize", draw);
