@@ -5,39 +5,8 @@ from hypothesis import strategies as st
 
 from cardiophase.errors import InputError
 from cardiophase.files import limits, read, write_csv
-from cardiophase.generator import generate
 from cardiophase.recording import Recording
-
-ECG_MV = generate(duration_s=4, rate_hz=250).samples_mv.round(3)
-TIMES_S = np.arange(len(ECG_MV)) / 250
-
-
-def rows(template, times_s=TIMES_S, values=ECG_MV):
-    cells = enumerate(zip(times_s, values, strict=True))
-    return "".join(template.format(n=n, t=t, ms=t * 1000, mv=v, uv=v * 1000, x=v / 2) + "\n" for n, (t, v) in cells)
-
-
-def commas(content):
-    return content.replace(".", ",")
-
-
-PLAIN = "time (s),ECG (µV)\n" + rows("{t:.3f},{uv:.0f}")
-
-
-@pytest.fixture
-def load(tmp_path):
-    def load(content, **options):
-        path = tmp_path / "ecg.csv"
-        path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return read(path, **options)
-
-    return load
-
-
-def assert_is_the_ecg(recording, calibrated=True):
-    assert (recording.rate_hz, recording.calibrated) == (250, calibrated)
-    np.testing.assert_allclose(recording.samples_mv, ECG_MV, atol=1e-9)
-
+from tests.files.texts import ECG_MV, PLAIN, TIMES_S, assert_is_the_ecg, commas, rows
 
 LAYOUTS = {
     "commas": PLAIN,

@@ -11,8 +11,8 @@ COUNTS = np.arange(-500, 500, dtype="<i2").reshape(-1, 2)
 
 @pytest.fixture
 def record(tmp_path):
-    def write(names=("II", "I"), gain="200/mV", length=500):
-        signals = "".join(f"r.dat 16 {gain} 16 0 0 0 0 {name}\n" for name in names)
+    def write(names=("II", "I"), gain="200/mV", length=500, checksum=0):
+        signals = "".join(f"r.dat 16 {gain} 16 0 0 {checksum} 0 {name}\n" for name in names)
         (tmp_path / "r.hea").write_text(f"r 2 250 {length}\n{signals}", encoding="utf-8")
         (tmp_path / "r.dat").write_bytes(COUNTS.tobytes())
         return tmp_path / "r"
@@ -32,6 +32,18 @@ def test_without_lead_i_the_caller_chooses(record):
     with pytest.raises(InputError, match="'MLII', 'V5' with --lead"):
         read(path)
     np.testing.assert_allclose(read(path, lead="ii").samples_mv, COUNTS[:, 0] / 200)
+    assert read(path, lead="mlii").lead == "II"
+
+
+def test_the_checksum_is_checked(record):
+    np.testing.assert_allclose(read(record(gain="200(7)/mV", checksum=-500), lead="II").samples_mv[0], -507 / 200)
+    with pytest.raises(InputError, match="checksum"):
+        read(record(checksum=-499), lead="II")
+
+
+def test_microvolts_labelled_as_millivolts_are_refused(record):
+    with pytest.raises(InputError, match="may be microvolts"):
+        read(record(gain="0.2/mV"))
 
 
 @pytest.mark.parametrize("gain", ["200", "0.2/uV", "0.2/µV", "200000(0)/V"])

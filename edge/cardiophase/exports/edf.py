@@ -66,7 +66,7 @@ def _at_whole_rate(recording: Recording, rate_hz: int) -> tuple[Floats, Flags]:
     samples = np.interp(np.arange(len(missing)), present, _in_range(recording.samples_mv[present], recording))
     if rate_hz == recording.rate_hz:
         return samples, missing
-    at = np.arange(max(1, round(recording.duration_s * rate_hz))) * (recording.rate_hz / rate_hz)
+    at = np.arange(max(1, round(recording.duration_s * rate_hz)), dtype=np.float64) * (recording.rate_hz / rate_hz)
     return _lanczos(samples, at), missing.take(np.rint(at).astype(np.intp), mode="clip")
 
 

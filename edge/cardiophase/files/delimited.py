@@ -1,6 +1,6 @@
 """Delimited text as a recording: which column is time, which is the ECG, and in what unit."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -27,6 +27,8 @@ _DAY_S = 86_400
 def read_delimited(path: Path, options: Options) -> Recording:
     with open_lines(path) as lines:
         table = parse_table(lines, path.stat().st_size)
+    if not any(names_ecg(column.name) for column in table.columns) and (cause := _unread(table, names_ecg)):
+        raise InputError(cause)
     signals = _signals(table.columns, options.lead)
     names = [signal.label for signal in signals]
     lead = stated_lead(table.preamble) if len(signals) == 1 and not other_lead(names[0]) else ""
@@ -54,6 +56,11 @@ def _signals(columns: Sequence[Column], lead: str | None) -> list[Column]:
     return signals
 
 
+def _unread(table: Table, is_needed: Callable[[str], bool]) -> str | None:
+    needed = ((name, cell) for name, cell in table.unread if is_needed(name))
+    return next((f"the column {name!r} holds {cell[:40]!r}, which is not a number" for name, cell in needed), None)
+
+
 def _unit(table: Table, signal: Column) -> str:
     unit = unit_of(signal.name)
     if unit in MV_PER_UNIT or is_mangled(unit):
@@ -77,6 +84,8 @@ def _evenly_spaced(table: Table, signal: Column, given_hz: float | None) -> tupl
             times_s = np.unwrap(times_s, period=_DAY_S)
         return on_even_grid(values[stamped], times_s, given_hz or _rate_hint_hz(table))
 
+    if given_hz is None and (cause := _unread(table, _names_time)):
+        raise NeedsOption(f"{cause}; mend that, or give the rate with --rate", "rate")
     rate_hz = stated_rate_hz(table.preamble) if given_hz is None else given_hz
     if rate_hz is None:
         raise NeedsOption("it does not say how many samples were taken each second; give that with --rate", "rate")
@@ -91,7 +100,9 @@ def _evenly_spaced(table: Table, signal: Column, given_hz: float | None) -> tupl
 def _starts_cut(values: Floats) -> bool:
     """A serial log may begin in the middle of a number, so that 512 is read as 12."""
     rest = values[1:10_000][np.isfinite(values[1:10_000])]
-    return len(rest) > 0 and not (rest % 1).any() and 0 <= values[0] < 10 ** np.floor(np.log10(max(rest.min(), 1))) > 1
+    if len(rest) == 0 or rest.min() < 10 or (rest % 1).any():
+        return False
+    return bool(0 <= values[0] < 10 ** np.floor(np.log10(rest.min())))  # it has fewer digits than any other
 
 
 def _rate_hint_hz(table: Table) -> float | None:
@@ -105,10 +116,13 @@ def _present(column: Column) -> Floats:
     return column.values[np.isfinite(column.values)]
 
 
+def _names_time(name: str) -> bool:
+    return unit_of(name) in SECONDS_PER_UNIT or bool(_TIME_WORDS & set(words(name)))
+
+
 def _is_time(column: Column) -> bool:
     steps = np.diff(_present(column))
-    named = column.is_clock or unit_of(column.name) in SECONDS_PER_UNIT or bool(_TIME_WORDS & set(words(column.name)))
-    if named and unit_of(column.name) not in MV_PER_UNIT:
+    if (column.is_clock or _names_time(column.name)) and unit_of(column.name) not in MV_PER_UNIT:
         return bool(len(steps) == 0 or (steps >= 0).mean() > 0.9)
     return len(steps) > 10 and bool((steps > 0).mean() > 0.99)
 

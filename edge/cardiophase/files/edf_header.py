@@ -38,7 +38,7 @@ class Header:
 
     @property
     def record_bytes(self) -> int:
-        return self.signals[-1].columns.stop
+        return self.sample_bytes * sum(signal.samples for signal in self.signals)
 
 
 def read_header(file: BinaryIO) -> Header:

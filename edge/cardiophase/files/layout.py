@@ -27,7 +27,8 @@ class Layout:
     parsers: tuple[Parser | None, ...]  # one a column; None for a column of words
     names: tuple[str, ...]  # empty strings where there is no header
     first_row: int  # the index of the first line of samples
-    blank_is_gap: bool  # a spreadsheet saves an empty cell of a lone column as an empty line
+    blank_is_gap: bool  # a spreadsheet saves empty cells of a lone column as empty lines
+    unread: tuple[tuple[str, str], ...]  # the name and a cell of each column with digits that are not numbers
 
 
 def is_comment(line: str) -> bool:
@@ -64,9 +65,9 @@ def find_layout(head: Sequence[str]) -> Layout:
     )
     if separator == "," and not any(names) and _has_split_decimals(rows):
         raise InputError("commas seem to mark both its decimals and its columns; save it with semicolons or points")
-    blanks = sum(not line.strip() for line in head[first_row:])
-    double_spaced = blanks > 0 and not any(a.strip() and b.strip() for a, b in pairwise(head[first_row:]))
-    return Layout(separator, parsers, names, first_row, blank_is_gap=used == 1 and not double_spaced)
+    odd = ([cell for cell in column if re.search(r"\d", cell) and not is_value(cell)] for column in columns)
+    unread = tuple((names[i], cells[0]) for i, cells in enumerate(odd) if cells and not parsers[i])
+    return Layout(separator, parsers, names, first_row, blank_is_gap=used == 1, unread=unread)
 
 
 def _body(head: Sequence[str]) -> list[str]:

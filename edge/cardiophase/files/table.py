@@ -41,6 +41,7 @@ class Column:
 class Table:
     preamble: tuple[str, ...]
     columns: tuple[Column, ...]
+    unread: tuple[tuple[str, str], ...]  # as in `Layout`
 
 
 def parse_table(lines: Iterator[str], size_bytes: int) -> Table:
@@ -52,7 +53,7 @@ def parse_table(lines: Iterator[str], size_bytes: int) -> Table:
     rows, lines = _Rows(layout), chain(head[layout.first_row :], lines)
     while batch := list(islice(lines, _HEAD_LINES)):
         rows.add(batch)
-    return Table(tuple(head[: layout.first_row]), rows.columns())
+    return Table(tuple(head[: layout.first_row]), rows.columns(), layout.unread)
 
 
 class _Rows:
@@ -78,7 +79,7 @@ class _Rows:
         )
 
     def _add_plain(self, lines: Sequence[str]) -> bool:
-        """Lines of nothing but plain numbers, which NumPy reads ten times as fast."""
+        """Lines of nothing but plain numbers, which NumPy reads much faster."""
         if self._blanks or any(parser is not with_point for parser in self._layout.parsers) or not lines[0].strip():
             return False
         try:

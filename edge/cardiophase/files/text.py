@@ -26,6 +26,7 @@ _OTHER_FORMATS = {
     rb"\x89PNG|\xff\xd8\xff": "a picture",
     rb"(?i)\s*<(?:\?xml|!doctype|html)": "an XML file or a web page",
 }
+_NARROW = {0xFF00 + offset: 0x20 + offset for offset in range(1, 0x5F)}  # from full-width digits and signs
 _CYRILLIC_WORDS = {*MV_PER_UNIT, *SECONDS_PER_UNIT, "экг", "время", "частота", "отведение"}
 
 
@@ -47,7 +48,7 @@ def _lines(text: TextIO) -> Iterator[str]:
     while line := text.readline(MAX_LINE_CHARS + 1):
         if len(line) > MAX_LINE_CHARS:
             raise InputError(f"it has a line of over {MAX_LINE_CHARS:,} characters; put each sample on its own line")
-        yield (line if line.isascii() else _mend(line)).strip("\n\0\x1a\ufeff")
+        yield (line if line.isascii() else _mend(line).translate(_NARROW)).strip("\n\0\x1a\ufeff")
 
 
 def _mend(line: str) -> str:

@@ -33,6 +33,7 @@ _PLAUSIBLE_SWING_MV = (0.005, 50.0)
 _FEWEST_LEVELS = 16  # a signal with fewer is flat, and says nothing of its unit
 # What a wrong code page leaves of a unit with a micro sign, or of one in Cyrillic.
 _MANGLED = re.compile(r"(?:[^ -~]|\?){1,3}v|[?\ufffd\xa1-\xff\u2500-\u25ff]{2,3}")
+_SPLIT_PREFIX = re.compile(r"(?i)(?<![^\W_])([muµμn]|micro|milli|nano)[ _-](?=(?:v|volts?)\W*$)")
 # "10 uV" and "mm/mV" are scales, not units.
 _SCALED = re.compile(
     r"(?:[(\[ x*_]|^)(?<!lead[ _])[\d.,]+[ _*]*[^\W\d_]+\W*$|\b(?:per|mm|cm|adu|adc|counts?|lsb) ?[/ ] ?\w+\W*$"
@@ -50,10 +51,10 @@ def words(name: str) -> list[str]:
 
 def unit_of(name: str) -> str:
     """The word that stands where a column's name has its unit, as in `ECG (mV)` or `time_s`."""
-    name = re.sub(r"(?<=[)\]])[^()\[\]]*$", "", name)
+    name = _SPLIT_PREFIX.sub(r"\1", re.sub(r"(?<=[)\]])[^()\[\]]*$", "", name))
     if is_mangled(last := re.split(r"[\s(\[_,/]", name.rstrip(" )]"))[-1]):
         return last
-    return "" if _SCALED.search(fold(name)) else "".join(words(name)[-1:])
+    return "" if _SCALED.search(fold(name)) else "".join(words(re.sub("(?<=[io])Volt", "volt", name))[-1:])
 
 
 def given_scale_mv(unit: str) -> float | None:

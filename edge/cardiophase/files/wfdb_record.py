@@ -24,6 +24,8 @@ def find_header(path: Path) -> Path | None:
     """The header of the record that `path` names by header, data file or bare name."""
     if path.suffix == ".hea":
         return path
+    if path.suffix.lower() == ".hea":
+        raise InputError("the name of a WFDB header must end in .hea, in lower case")
     if path.suffix in {".dat", ".mat"} and path.exists():
         header = path.with_suffix(".hea")
     elif path.name and not path.is_file():

@@ -20,6 +20,7 @@ from cardiophase.recording import Recording
 MAX_STRIP_S = 40 * 60
 _ROWS_BEFORE_DETAILS = 8  # a longer strip goes on after them
 _PLOTS_MM = 74
+_DRAWN_RATE_HZ = 500
 _DRAWING = threading.Lock()  # ReportLab's fonts are shared between documents, and not safe in threads
 
 
@@ -40,7 +41,9 @@ def _draw_report(sheet: Sheet, recording: Recording, result: Result, about: Abou
     if recording.duration_s > MAX_STRIP_S:
         shortened = strings.SHORTENED.format(wording.span(MAX_STRIP_S), wording.span(recording.duration_s))
         sheet.paragraph(0, WIDTH_MM, shortened, STRONG)
-    caption = _caption(recording, result, filtered=curves is not None)
+    if result["light"] == "retry" and not recording.calibrated:
+        curves = None  # with no scale, what the filters leave of hum would be blown up to look like fibrillation
+    caption = _caption(recording, result, about, filtered=curves is not None)
     curves = curves or _unfiltered(recording)
     trace = curves.trace[: round(MAX_STRIP_S * curves.rate_hz)]
     strip = lay_out(trace, curves.rate_hz, recording.calibrated, caption, result)
@@ -61,9 +64,11 @@ def _draw_details(sheet: Sheet, beat: AveragedBeat | None, result: Result, about
     sheet.y_mm = HEIGHT_MM
 
 
-def _caption(recording: Recording, result: Result, *, filtered: bool) -> str:
+def _caption(recording: Recording, result: Result, about: About, *, filtered: bool) -> str:
+    assumed = recording.lead is None and about.source in {"import", "replay"}
+    lead = strings.ASSUMED_LEAD if assumed else strings.LEAD.format(recording.lead or "I")
     parts = [
-        strings.LEAD.format(recording.lead or "I") + (f", {strings.TURNED}" if result.get("hands_swapped") else ""),
+        lead + (f", {strings.TURNED}" if filtered and result.get("hands_swapped") else ""),
         strings.SCALE if recording.calibrated else strings.NO_SCALE,
         strings.RECORDED.format(duration=wording.span(recording.duration_s), rate_hz=recording.rate_hz),
         strings.FILTERED if filtered else strings.UNFILTERED,
@@ -95,5 +100,7 @@ def _turned(beat: AveragedBeat) -> AveragedBeat:
 
 
 def _unfiltered(recording: Recording) -> Curves:
-    samples = np.where(np.isfinite(recording.samples_mv), recording.samples_mv, np.nan)
-    return Curves(recording.rate_hz, samples - (0 if np.isnan(samples).all() else np.nanmedian(samples)), None)
+    stride = max(1, int(recording.rate_hz // _DRAWN_RATE_HZ))
+    samples = recording.samples_mv[: round(MAX_STRIP_S * recording.rate_hz) : stride]
+    samples = np.where(np.isfinite(samples), samples, np.nan)
+    return Curves(recording.rate_hz / stride, samples - (0 if np.isnan(samples).all() else np.nanmedian(samples)), None)

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from reportlab.lib.colors import HexColor
 from reportlab.lib.pagesizes import A4, LETTER
@@ -73,7 +73,8 @@ class Sheet:
             raise InputError(f"there is no paper {paper!r}; choose {' or '.join(PAPERS)}")
         self._height_pt, self._width_pt = PAPERS[paper]
         self._file = io.BytesIO()
-        self._canvas = Canvas(self._file, (self._width_pt, self._height_pt), initialFontName=BODY.font, lang="en")
+        first_font: Any = BODY.font  # or the file would also name Helvetica, which it does not embed
+        self._canvas = Canvas(self._file, (self._width_pt, self._height_pt), initialFontName=first_font, lang="en")
         self._pages = 0
         self.footer = ""
         self.y_mm = 0.0
@@ -100,7 +101,7 @@ class Sheet:
 
     def finish(self) -> bytes:
         self._canvas.showPage()
-        self._canvas.beginForm("pages", 0, -self._height_pt, self._width_pt, 0)
+        self._canvas.beginForm("pages", 0, -round(self._height_pt), self._width_pt, 0)
         self.text(WIDTH_MM - 2.9, HEIGHT_MM + 8.5, str(self._pages), SMALL)
         self._canvas.endForm()
         self._canvas.setTitle(strings.TITLE)

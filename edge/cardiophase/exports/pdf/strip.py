@@ -48,8 +48,8 @@ def lay_out(trace: Floats, rate_hz: float, calibrated: bool, caption: str, resul
     clear = trace[np.isfinite(trace) & ~covered(noisy, len(trace))]
     clear = clear if len(clear) >= rate_hz else np.r_[0, trace[np.isfinite(trace)]]
     scale = MM_PER_MV if calibrated else _UNCALIBRATED_MM / (np.ptp(np.quantile(clear, [0.005, 0.995])) or 1)
-    low, high = np.quantile(clear, [0.0005, 0.9995]) * scale
-    below = int(np.clip(5 * math.ceil(-low / 5), 10, _ROW_MM[1] // 10 * 5))
+    low, high = np.quantile(clear, [0.0001, 0.9999]) * scale
+    below = int(np.clip(5 * math.ceil((0.5 - low) / 5), 10, _ROW_MM[1] // 10 * 5))
     above = int(np.clip(5 * math.ceil((high + _MARKS_MM - 1) / 5), max(15, _ROW_MM[0] - below), _ROW_MM[1] - below))
     return Strip(trace * scale, rate_hz, calibrated, caption, result, above, below)
 
@@ -116,7 +116,8 @@ def _draw_marks(sheet: Sheet, strip: Strip, box: Box, start_s: int) -> None:
     if strip.result["light"] != "retry":  # its beats may be anything
         sheet.lines(([(x(at_s), box.top), (x(at_s), box.top + 1.6)] for at_s in beats_s[first:end]), _TRACE)
         for at_s, label in zip(beats_s[first:end], labels[first:end], strict=False):
-            sheet.text(x(at_s), box.top + 4.4, strings.BEAT_MARKS.get(label, ""), STRONG, "centre")
+            if mark := strings.BEAT_MARKS.get(label):
+                sheet.text(min(x(at_s), WIDTH_MM - 1.5), box.top + 4.4, mark, STRONG, "centre")
         for before_s, after_s in pairwise(beats_s[max(0, first - 1) : end + 1]):
             between = strip.heights_mm[round(before_s * strip.rate_hz) : round(after_s * strip.rate_hz)]
             middle = x((before_s + after_s) / 2)

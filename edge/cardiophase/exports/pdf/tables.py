@@ -35,7 +35,9 @@ def _figure_row(result: Result, key: str, calibrated: bool) -> Row:
     checks = [check for code in figure.checks for check in result.get("checks") or () if check["code"] == code]
     by_light = {light: [each for each in checks if each["light"] == light] for light in ("yellow", "red")}
     limits = (f"{light} {', '.join(map(wording.checked_limit, each))}" for light, each in by_light.items() if each)
-    return (strings.FIGURES[key], value, "; ".join(limits)), any(check["met"] for check in checks)
+    listed = "; ".join(limits)
+    listed = listed.replace("≥ ", "≥ ±") if key == "st_mv" else listed
+    return (strings.FIGURES[key], value, listed), any(check["met"] for check in checks)
 
 
 def _check_row(check: Result) -> Row:
