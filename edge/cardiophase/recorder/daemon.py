@@ -30,7 +30,6 @@ _CUT_SHORT = {
     "released": "The hands left the electrodes, or the signal faded, after {:.0f} seconds.",
     "lost": "The signal ended after {:.0f} seconds.",
 }
-_AFTER_LOAD = Message("after_load", "This test was taken after exercise, so a faster pulse is expected.")
 _FAULT = Analysis(
     light="retry",
     reasons=(Message("fault", "The recorder failed while it was reading this test."),),
@@ -213,7 +212,7 @@ class Daemon:
 
     def _notes(self, recording: Recording) -> list[Message]:
         """What someone who reads the result later must know of how it was taken."""
-        notes = [_AFTER_LOAD] if self._under_load else []
+        notes = []
         if text := _CUT_SHORT.get(self._machine.ended_by):
             notes.append(Message("cut_short", text.format(recording.duration_s)))
         if text := self._machine.signal.rate_warning:

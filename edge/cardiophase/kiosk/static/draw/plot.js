@@ -43,7 +43,7 @@ function scale([low, high], from, to) {
 }
 
 function ticks({ range: [low, high], numbered }, most) {
-  if (!numbered) return [0];
+  if (!numbered) return low <= 0 && high >= 0 ? [0] : [];
   const least = (high - low) / Math.max(2, most);
   const step = [1, 2, 5, 10].map((n) => n * 10 ** Math.floor(Math.log10(least))).find((size) => size >= least);
   const first = Math.ceil(low / step);
