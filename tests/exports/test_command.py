@@ -5,6 +5,7 @@ import pty
 import subprocess
 import sys
 import uuid
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -26,13 +27,14 @@ def store(data_dir, recording, analysis, monkeypatch, tmp_path):
     with monkeypatch.context() as patch:
         patch.setattr(uuid, "uuid4", lambda: uuid.UUID(f"{next(numbers):04}".ljust(32, "a")))
         for whose, source in ((person, "sensor"), (None, "sensor"), (person, "demo"), (person, "sensor")):
-            store.add(recording, analysis, source=source, origin="olimex", person=whose)
+            store.add(replace(recording, lead="II"), analysis, source=source, origin="olimex", person=whose)
     return store
 
 
 @pytest.mark.parametrize("out", ["a.csv", "a.EDF", "a.cph"])
 def test_an_export_reads_back(store, recording, out):
     assert main(["export", "0002AA", out]) == 0
+    assert read(out).lead == "II"
     np.testing.assert_allclose(read(out).samples_mv, recording.samples_mv, atol=1e-4)
 
 

@@ -48,8 +48,12 @@ def export(extension: str, recording: Recording, result: Result | Analysis, abou
         case ".cph":
             from cardiophase.compression import compress
 
-            calibrated, highpass_hz = recording.calibrated, recording.highpass_hz
             return compress(
-                recording.samples_mv, recording.rate_hz, prdn=0, calibrated=calibrated, highpass_hz=highpass_hz
+                recording.samples_mv,
+                recording.rate_hz,
+                prdn=0,
+                calibrated=recording.calibrated,
+                highpass_hz=recording.highpass_hz,
+                lead=recording.lead,
             )
     raise InputError(f"there is no format {extension!r}; the formats are {', '.join(FORMATS)}")

@@ -20,7 +20,7 @@ FIGURES = {
     "pr_ms": Figure("ms", checks=("long_pr",)),
     "qrs_ms": Figure("ms", checks=("wide_qrs",)),
     "qt_ms": Figure("ms"),
-    "qtc_ms": Figure("ms", checks=("long_qt", "very_long_qt")),
+    "qtc_ms": Figure("ms", checks=("very_long_qt",)),
     "st_mv": Figure("mV", 2, ("st_shift", "marked_st_shift")),
     "t_mv": Figure("mV", 2),
     "beta_t": Figure(digits=2),

@@ -17,6 +17,6 @@ def read_record(path: Path, options: Options) -> Recording:
     record = path.read_bytes()
     names = [lead.name for lead in read_header(record).leads]
     name = names[choose_lead([name or "I" for name in names], options.lead)]
-    found = decompress(record, max_samples=MAX_SAMPLES, **({"lead": name} if len(names) > 1 else {}))
+    found = decompress(record, lead=name or None, max_samples=MAX_SAMPLES)
     unit = "mV" if found.calibrated else ""
     return Channel(name, found.samples_mv, found.rate_hz, unit, found.highpass_hz, is_ours=True).recording(options)

@@ -62,8 +62,8 @@ def draw_rows(sheet: Sheet, strip: Strip, rows: range) -> None:
         _draw_paper(sheet, box)
         _draw_pulse(sheet, strip, box)
         with sheet.within(box):
-            _draw_marks(sheet, strip, box, row * ROW_S)
             _draw_trace(sheet, strip, box, row * ROW_S)
+            _draw_marks(sheet, strip, box, row * ROW_S)
         sheet.y_mm += strip.row_mm
 
 
@@ -103,7 +103,7 @@ def _draw_trace(sheet: Sheet, strip: Strip, box: Box, start_s: int) -> None:
     for start, end in runs(np.isnan(heights)):
         _draw_stretch(sheet, x[start], x[end - 1], box.top + strip.above_mm, strings.GAP)
     if ((heights > strip.above_mm) | (heights < -strip.below_mm)).any():
-        sheet.text(WIDTH_MM - 1, box.top + box.height - 1, strings.CUT_OFF, _MARK, "right")
+        sheet.text(WIDTH_MM - 1, box.top + box.height - 3.5, strings.CUT_OFF, _MARK, "right")
 
 
 def _draw_marks(sheet: Sheet, strip: Strip, box: Box, start_s: int) -> None:
@@ -127,10 +127,12 @@ def _draw_marks(sheet: Sheet, strip: Strip, box: Box, start_s: int) -> None:
     for from_s, to_s in strip.result.get("artefacts_s") or ():
         left, right = max(x(from_s), _PULSE_MM), min(x(to_s), WIDTH_MM)
         if left < right:
-            _draw_stretch(sheet, left, right, box.top + box.height - 3.8, strings.ARTEFACT)
+            _draw_stretch(sheet, left, right, box.top + box.height - 1.6, strings.ARTEFACT)
 
 
 def _draw_stretch(sheet: Sheet, left: float, right: float, y: float, name: str) -> None:
     sheet.lines([[(left, y), (right, y)]], Pen(0.5, dashes_mm=(0.5, 0.7)))
-    if right - left > _MARK.width_mm(name):
-        sheet.text((left + right) / 2, y - 1.2, name, _MARK, "centre")
+    middle, width = (left + right) / 2, _MARK.width_mm(name) + 1.5
+    if right - left > width:
+        sheet.rectangle(Box(middle - width / 2, y - 1.4, width, 2.8), None, "#ffffff")
+        sheet.text(middle, y + 0.8, name, _MARK, "centre")
