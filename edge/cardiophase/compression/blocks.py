@@ -34,8 +34,23 @@ def encode(leads: Floats, header: Header, prdn: float | None, reference: int = 0
 
 
 def analysed(leads: Floats, header: Header, lead: int = 0) -> Analysis:
-    calibrated = header.leads[lead].calibrated
-    return analyze(leads[lead], header.rate_hz, calibrated=calibrated, highpass_hz=header.highpass_hz)
+    """As whoever opens the record will analyse it."""
+    return analyze(
+        leads[lead],
+        header.rate_hz,
+        calibrated=header.leads[lead].calibrated,
+        highpass_hz=header.highpass_hz,
+        lead=standard_name(header.leads[lead].name),
+    )
+
+
+def standard_name(name: str) -> str | None:
+    """Of a lead that is known not to be lead I."""
+    if not name:
+        return None
+    from cardiophase.files.leads import other_lead  # not at the top, since the readers import this package
+
+    return other_lead(name)
 
 
 def _keeping_diagnosis(leads: Floats, header: Header, reference: int, rung: int) -> Block:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cardiophase.analysis.arrays import Floats
-from cardiophase.compression.blocks import SHARES, analysed, check_prdn, encode
+from cardiophase.compression.blocks import SHARES, analysed, check_prdn, encode, standard_name
 from cardiophase.compression.diagnosis import changes
 from cardiophase.errors import InputError
 from cardiophase.recording import Recording
@@ -22,27 +22,29 @@ def compress(
     prdn: float | None = None,
     calibrated: bool = True,
     highpass_hz: float | None = None,
+    lead: str | None = None,
 ) -> bytes:
     """One lead as a self-contained record, whose stated error is measured by decoding it.
 
     `prdn` is the most error allowed, in per cent, and 0 is lossless. The default keeps the diagnosis instead: the
-    decoded record gets the same light and beats, β_T within 0.02 and intervals within 4 ms.
+    decoded record gets the same light and beats, β_T within 0.02 and intervals within 4 ms. `lead` names a lead
+    other than I.
     """
     recording = Recording(np.asarray(samples_mv), rate_hz, calibrated, highpass_hz)
     check_prdn(prdn)
     leads, count = recording.samples_mv[None], len(recording.samples_mv)
     size = codec.block_samples_for(count, recording.rate_hz)
-    header = codec.Header(recording.rate_hz, count, size, (codec.Lead("", bool(calibrated)),), highpass_hz)
+    header = codec.Header(recording.rate_hz, count, size, (codec.Lead(lead or "", bool(calibrated)),), highpass_hz)
     with input_errors():
         if prdn is not None or header.blocks < 2:
-            return _record(leads, header, prdn)
+            return record_of(leads, header, prdn)
         # Each block keeps its own diagnosis, but the caller will analyse the whole.
         original = analysed(leads, header)
         for rung in range(0, len(SHARES), 2):
-            record = _record(leads, header, None, rung)
+            record = record_of(leads, header, None, rung=rung)
             if not changes(original, analysed(codec.Reader(io.BytesIO(record)).read(max_samples=count), header)):
                 return record
-        return _record(leads, header, 0)
+        return record_of(leads, header, 0)
 
 
 def decompress(
@@ -59,29 +61,16 @@ def decompress(
     """
     with input_errors():
         reader = codec.Reader(io.BytesIO(record))
-        header, chosen = reader.header, lead_index(reader.header.leads, lead)
+        header, chosen = reader.header, reader.header.lead_index(lead)
         samples = reader.read(*sample_range(header, start_s, duration_s), max_samples=max_samples)
-    return Recording(samples[chosen], header.rate_hz, header.leads[chosen].calibrated, header.highpass_hz)
+    name, calibrated = header.leads[chosen].name, header.leads[chosen].calibrated
+    return Recording(samples[chosen], header.rate_hz, calibrated, header.highpass_hz, standard_name(name))
 
 
 def read_header(record: bytes) -> codec.Header:
     """What a record says of itself. Every checksum is checked, and nothing is decoded."""
     with input_errors():
         return codec.read_header(record)
-
-
-def lead_index(leads: tuple[codec.Lead, ...], wanted: str | None) -> int:
-    """By name, or by number from 1."""
-    names = [lead.name.casefold().removeprefix("lead").strip() for lead in leads]
-    name = "i" if wanted is None else wanted.casefold().strip().removeprefix("lead").strip()
-    if name in names:
-        return names.index(name)
-    if wanted is None:
-        return 0
-    if name in (numbers := [str(number + 1) for number in range(len(leads))]):
-        return numbers.index(name)
-    known = ", ".join(lead.name or number for lead, number in zip(leads, numbers, strict=True))
-    raise InputError(f"there is no lead {wanted!r}; choose from {known}")
 
 
 def sample_range(header: codec.Header, start_s: float, duration_s: float | None) -> tuple[int, int]:
@@ -101,8 +90,8 @@ def input_errors(prefix: str = "") -> Iterator[None]:
         raise InputError(f"{prefix}{error}") from error
 
 
-def _record(leads: Floats, header: codec.Header, prdn: float | None, rung: int = 0) -> bytes:
+def record_of(leads: Floats, header: codec.Header, prdn: float | None, reference: int = 0, rung: int = 0) -> bytes:
     stream, size = io.BytesIO(), header.block_samples
-    blocks = (encode(leads[:, at : at + size], header, prdn, rung=rung) for at in range(0, header.samples, size))
+    blocks = (encode(leads[:, at : at + size], header, prdn, reference, rung) for at in range(0, header.samples, size))
     codec.write_record(stream, header, blocks)
     return stream.getvalue()

@@ -92,7 +92,9 @@ def write_weights(encoder: Encoder, weights: list[Ints]) -> None:
 def read_weights(decoder: Decoder, alignment: Alignment) -> list[Ints]:
     weights = []
     for members in alignment.members:
-        rows = [read_series(decoder, len(members), 2) for _ in range(decoder.choice(MAX_VECTORS + 1))]
+        vectors = decoder.choice(MAX_VECTORS + 1)
+        require(vectors <= len(members), "an ensemble has more vectors than beats")
+        rows = [read_series(decoder, len(members), 2) for _ in range(vectors)]
         weights.append(np.array(rows, np.int64).reshape(len(rows), len(members)))
         require((np.abs(weights[-1]) <= MAX_WEIGHT).all(), "a beat's weight is too large")
     return weights

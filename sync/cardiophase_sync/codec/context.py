@@ -3,17 +3,20 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cardiophase_sync.codec.base import Ints
 from cardiophase_sync.codec.prior import Prior, Singles
 from cardiophase_sync.codec.tables import WIDEST
 
+Taps = NDArray[np.int32]
 UNIT = 256  # of a coefficient, in a quantiser's step
 LOUDEST = 16  # a band of a higher grade is scaled down to it, so the network never meets what it was not taught
+_MARGIN = 3
 _REACH = 16
 _CLIP = 32767
 
-_VALUE, _BEND, _SLOPE, _GUIDE, _GUIDE_BEND, _NEAR, _WIDE, _PARENT, _PARENT_WIDE, _GUIDE_NEAR, _GRADE = range(11)
+_VALUE, _BEND, _SLOPE, _GUIDE, _GUIDE_BEND, _PARENT, _NEAR, _WIDE, _PARENT_WIDE, _GUIDE_NEAR, _GRADE = range(11)
 _SIGNED = [
     *((_BEND, offset) for offset in (0, 1, -1, 2)),
     *((_VALUE, offset) for offset in (-3, -2, -1, 1, 2, 3)),
@@ -28,11 +31,11 @@ INPUTS = 2 * SIGNED + len(_SIZES)
 
 
 def _logarithms() -> Singles:
-    """Sixteen to an octave, in straight pieces. Negative numbers index it from the end."""
+    """Sixteen to an octave, in straight pieces, from −_CLIP to _CLIP."""
     size = np.arange(_CLIP + 1) + 4
     octave = np.frexp(size)[1] - 1
     rising = 16 * (octave - 3) + (16 * size >> octave)
-    return np.concatenate([rising, -rising[:0:-1]]).astype(np.float32)
+    return np.concatenate([-rising[:0:-1], rising]).astype(np.float32)
 
 
 _LOGARITHMS = _logarithms()
@@ -44,8 +47,8 @@ class Forecast:
 
     means: Ints
     widths: Ints
-    taps: Ints
-    signs: Ints
+    taps: Taps
+    signs: Taps
     scale: int
 
 
@@ -55,40 +58,44 @@ class Context:
     def __init__(self, smooth: Ints, guide: tuple[Ints, Ints], parent_symbols: Ints, grade: int) -> None:
         self.count = count = len(guide[1])
         self.scale = max(grade - LOUDEST + 1, 0) // 2
-        self._rows = np.zeros((_GRADE + 1, count + 2 * _REACH + 2), np.int64)
         self._sizes = np.zeros(count, np.int64)
-        rows = self._rows[:, _REACH : _REACH + count]
-        rows[_SLOPE], rows[_BEND] = _differences(smooth, count)
-        rows[_GUIDE], rows[_GUIDE_BEND] = guide[1], _differences(guide[0], count)[1]
-        rows[_PARENT] = UNIT * np.abs(parent_symbols).take(np.arange(count) >> 1, mode="clip")
-        rows[_BEND : _PARENT + 1] >>= 4 + self.scale
-        rows[_PARENT_WIDE] = _sums(rows[_PARENT], 12)[0] >> 2
-        rows[_GUIDE_NEAR] = _sums(np.abs(rows[_GUIDE]), 2)[0] >> 2
-        rows[_GRADE] = 1 << (grade - 2 * self.scale) // 2 if grade else 0
-        rows[_GRADE] *= 2 + grade % 2
-        self._own = rows
+        self._rows = np.zeros((_GRADE + 1, count + 2 * _MARGIN), np.int32)
+        self._own = self._rows[:, _MARGIN:-_MARGIN]
+        self._taps = _ROWS * self._rows.shape[1] + _OFFSETS + _MARGIN
+        slope, bend = _differences(smooth, count)
+        parent = UNIT * np.abs(parent_symbols).take(np.arange(count) >> 1, mode="clip")
+        known = np.array((bend, slope, guide[1], _differences(guide[0], count)[1], parent)) >> 4 + self.scale
+        self._own[_BEND : _PARENT + 1] = known = _clipped(known)
+        self._own[_PARENT_WIDE] = _clipped(_sums(known[-1], 12)[0] >> 2)
+        self._own[_GUIDE_NEAR] = _clipped(_sums(np.abs(known[2]), 2)[0] >> 2)
+        self._own[_GRADE] = (2 + grade % 2) << grade // 2 - self.scale if grade else 0
 
     def learn(self, places: slice, values: Ints, symbols: Ints) -> None:
-        self._own[_VALUE, places] = values >> 4 + self.scale
+        self._own[_VALUE, places] = _clipped(values >> 4 + self.scale)
         self._sizes[places] = np.abs(symbols) << 4 >> self.scale
-        self._own[_NEAR], self._own[_WIDE] = _sums(self._sizes, 4, _REACH)
+        self._own[_NEAR : _WIDE + 1] = np.minimum(_sums(self._sizes, 4, _REACH), _CLIP)
 
     def forecast(self, places: slice, prior: Prior, situation: int) -> Forecast:
-        columns = np.arange(_REACH + places.start, _REACH + self.count, places.step)
-        taps = self._rows.take(_ROWS * self._rows.shape[1] + _OFFSETS + columns)
-        np.minimum(np.maximum(taps, -_CLIP, out=taps), _CLIP, out=taps)
+        taps = self._rows.take(self._taps + np.arange(places.start, self.count, places.step))
         # A signal and its negative are alike, so the network is only ever shown one of the two.
-        signs = (taps[0] + taps[1] >> 63) | 1
+        signs = (taps[0] + taps[1] >> 31) | 1
         taps[:SIGNED] *= signs
-        outputs = prior.outputs(network_inputs(taps), situation)
-        means = (np.einsum("ij,ij->j", outputs[2:], taps[:SIGNED]) + 64 * outputs[1] + 4096 >> 13) * signs
-        widths = np.minimum(np.maximum(outputs[0] + 2048 >> 12, 0) + 4 * self.scale, WIDEST)
-        return Forecast(means << self.scale, widths, taps, signs, self.scale)
+        outputs = prior.outputs(network_inputs(taps), situation).astype(np.float64)
+        sums = np.einsum("ij,ij->j", outputs[2:], taps[:SIGNED].astype(np.float64)) + 64 * outputs[1]  # below 2**53
+        means = (sums.astype(np.int64) + 4096 >> 13) * signs << self.scale
+        widths = np.maximum(outputs[0].astype(np.int64) + 2048 >> 12, 0) + 4 * self.scale
+        return Forecast(means, np.minimum(widths, WIDEST), taps, signs, self.scale)
 
 
-def network_inputs(taps: Ints) -> Singles:
-    logarithms = _LOGARITHMS[taps]
-    return np.concatenate((logarithms, np.abs(logarithms[:SIGNED])))
+def network_inputs(taps: Taps) -> Singles:
+    inputs = np.empty((INPUTS, taps.shape[1]), np.float32)
+    _LOGARITHMS.take(taps + _CLIP, out=inputs[:-SIGNED], mode="clip")
+    np.abs(inputs[:SIGNED], out=inputs[-SIGNED:])
+    return inputs
+
+
+def _clipped(values: Ints) -> Ints:
+    return np.minimum(np.maximum(values, -_CLIP), _CLIP)
 
 
 def _differences(smooth: Ints, count: int) -> tuple[Ints, Ints]:

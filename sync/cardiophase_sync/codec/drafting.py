@@ -9,20 +9,22 @@ from cardiophase_sync.codec.bands import Bands, Layout, rebuild
 from cardiophase_sync.codec.base import Flags, Floats, Ints, rounded
 from cardiophase_sync.codec.beats import NO_BEATS, PARTS, Alignment, basis_guide, predict
 from cardiophase_sync.codec.context import UNIT
-from cardiophase_sync.codec.eigenbeats import Fit, T
+from cardiophase_sync.codec.eigenbeats import Fit
 from cardiophase_sync.codec.ensembles import find_ensembles
 from cardiophase_sync.codec.lossy import MAX_STEP, Lossy, assemble, grain_of, residual_guide
 from cardiophase_sync.codec.prior import Prior
 from cardiophase_sync.codec.quantiser import Quantising, Spectrum
 
-T.update(time=1.0, basis=1.3, r0=2, r1=2)
-_CLOSE_ENOUGH = 0.985  # of the squared error allowed
-_TRIES = 4
+_TIMING_STEP = 2.0  # in steps, like the next
+_BASIS_STEP = 1.1
+_UNHEARD_HZ = 100
+_CLOSE_ENOUGH = 0.965  # of the squared error allowed
+_TRIES = 3
 
 
 @dataclass(frozen=True)
 class Aim:
-    """The squared error that a lead may have, in all. Where `step` is set, that step is used and the error follows."""
+    """The squared error that a lead may have, in all. Where `step` is set instead, the error follows from it."""
 
     squared_error: float = math.inf
     step: float | None = None
@@ -35,15 +37,16 @@ class Aim:
 
 def align(samples: Floats, rate_hz: float, beats: Floats, aim: Aim) -> Alignment:
     """Times the beats as finely as pays at this error, and keeps the ensembles that pay."""
-    found = find_ensembles(samples, rate_hz, beats)
+    step = aim.step_for(samples, rate_hz)
+    found = find_ensembles(samples, rate_hz, beats, step)
     if len(found.positions) < 2:
         return NO_BEATS
-    fit = Fit(samples, rate_hz, found.positions, found.labels, aim.step_for(samples, rate_hz))
-    fit.typical_beats(T["r0"])
-    unit = int(np.clip(T["time"] * PARTS * fit.timing_step(), 1, PARTS * rate_hz / 100))
+    unit, labels = int(np.clip(_TIMING_STEP * PARTS * found.timing_step, 1, PARTS * rate_hz / 100)), [0]
     if found.labels.any():
+        fit = Fit(samples, rate_hz, found.positions, found.labels, step)
+        fit.typical_beats()
         fit.settle()
-    labels = [each.ensemble for each in fit.components]
+        labels = [each.ensemble for each in fit.components]
     kept = np.isin(found.labels, labels)
     places = np.minimum(rounded(found.positions[kept] * PARTS / unit), PARTS * len(samples) // unit)
     return Alignment(unit, places, np.searchsorted(labels, found.labels[kept]))
@@ -52,7 +55,7 @@ def align(samples: Floats, rate_hz: float, beats: Floats, aim: Aim) -> Alignment
 def fit_beats(samples: Floats, rate_hz: float, alignment: Alignment, aim: Aim) -> tuple[list[Ints], Floats, float]:
     """The weights, the vectors end to end, and the step that suits them."""
     fit = Fit(samples, rate_hz, alignment.positions / PARTS, alignment.ensembles, aim.step_for(samples, rate_hz))
-    fit.typical_beats(T["r1"])
+    fit.typical_beats()
     fit.step = aim.step_for(fit.residual, rate_hz) or fit.step
     fit.settle()
     fit.eigenvectors()
@@ -74,7 +77,7 @@ class Draft:
     def __init__(self, samples: Floats, rate_hz: float, alignment: Alignment, aim: Aim, prior: Prior) -> None:
         self._samples, self._prior = samples, prior
         self.weights, self.vectors, step = fit_beats(samples, rate_hz, alignment, aim)
-        self._scale = round(4 * math.log2(T["basis"] * step / UNIT))
+        self._scale = round(4 * math.log2(_BASIS_STEP * step / UNIT))
         self.grain = grain_of(self._scale)
         self._basis: tuple[Layout, Bands] | None = None
         self.beats = np.zeros(len(samples), np.int64)
@@ -88,6 +91,8 @@ class Draft:
         self._offset = round(float(np.median(residual)) / UNIT)
         self.layout = Layout(len(samples), rate_hz, False)
         self.spectrum = Spectrum(residual - self._offset * UNIT, self.layout)
+        if aim.step:
+            self.spectrum.drop_hiss(int(rate_hz / _UNHEARD_HZ).bit_length() - 2)
 
     def at_step(self, step: float) -> tuple[Lossy, Floats]:
         """With the samples that it decodes to."""
@@ -99,16 +104,15 @@ class Draft:
 
     def within(self, squared_error: float, counted: Flags) -> Lossy | None:
         """The coarsest step tried that keeps the error over the `counted` samples. None if not even the finest does."""
-        asked, best, best_error = squared_error / self.grain**2, None, -1.0
-        tried = set()
+        asked, best, best_error, steps = squared_error / self.grain**2, None, -1.0, []
         while True:
             lead, decoded = self.at_step(self.spectrum.step_for(asked) * self.grain)
             error = float(np.square(self._samples - decoded)[counted].sum()) / squared_error
             if best_error < error <= 1:
                 best, best_error = lead, error
-            stuck = lead.step in tried
-            tried.add(lead.step)
-            if best_error > _CLOSE_ENOUGH or (best and (stuck or len(tried) >= _TRIES)) or lead.step == 1:
+            stuck = lead.step in steps
+            steps.append(lead.step)
+            if best_error > _CLOSE_ENOUGH or (best and (stuck or len(steps) >= _TRIES)) or lead.step == 1:
                 return best
-            margin = 0.994 if best or len(tried) < _TRIES - 1 else 0.98 ** (len(tried) - _TRIES + 2)
+            margin = 0.985 if best else 0.985 ** (len(steps) ** 1.5)
             asked *= min(margin / max(error, 1e-9), 4) * (0.9 if stuck else 1)

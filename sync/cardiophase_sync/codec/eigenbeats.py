@@ -7,11 +7,19 @@ import numpy as np
 from cardiophase_sync.codec.bands import Layout
 from cardiophase_sync.codec.base import Floats, Ints, box_mean, rounded
 from cardiophase_sync.codec.beats import CUBIC, CUBIC_SUM, MAX_VECTORS, MAX_WEIGHT, PARTS, span
-from cardiophase_sync.codec.ensembles import cut, sharpened
+from cardiophase_sync.codec.ensembles import cut, sharpened, weight_step
 from cardiophase_sync.codec.quantiser import Spectrum
 from cardiophase_sync.codec.series import series_bits
 
-T = dict(gain=1.3, noise=2.0, sup=1.1, fade=0.1, vec=1.0, drift=0.5, floor=0.3, pre=0.36, extra=15, wsm=0.1, qrs=0.08)
+_WEIGHT_STEP = 2.5  # in steps; a weight's rounding is left to the residual, which is coded anyway
+_VECTOR_BITS = 15  # what a vector costs before its first coefficient
+_SUPPORT = 1.2  # of the usual cycle
+_BEFORE = 0.36  # the share of that which precedes the beat
+_SURELY_PAYS = 12  # beats
+_FADE_S = 0.1
+_QRS_S = 0.11
+_DRIFT_S = 0.5
+_CALM_S = 0.1  # over which a beat's own noise is judged
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,23 +43,20 @@ class Fit:
         self._time_s = (np.arange(self.length) - self.before) / rate_hz
         self._cycle_s = float(np.median(np.diff(positions))) / rate_hz if len(positions) > 1 else 1.0
 
-    def typical_beats(self, rounds: int) -> None:
-        """Ensembles overlap and drift hides them, so each is averaged in turn from what the others leave."""
-        fresh = not self.components
-        for label in range(self.labels.max(initial=-1) + 1 if fresh else 0):
-            self.components.append(Component(label, np.zeros(self.length), np.ones((self.labels == label).sum())))
-        for turn in range(rounds):
-            for index, old in enumerate(self.components):
-                self._swap(index, replace(old, vector=self._averaged(old)))
-                if turn or not fresh:
-                    self._swap(index, replace(self.components[index], weights=self._gains(self.components[index])))
+    def typical_beats(self) -> None:
+        """Ensembles overlap, so each is averaged in turn from what those before it leave."""
+        for label in range(self.labels.max(initial=-1) + 1):
+            empty = Component(label, np.zeros(self.length), np.ones((self.labels == label).sum()))
+            self.components.append(replace(empty, vector=self._averaged(empty)))
+            self.residual = self.residual - self._placed(self.components[-1])
 
     def settle(self) -> None:
-        """Quantises the gains, and drops those, or the whole ensemble, that cost more than they save."""
+        """Gives each beat a gain where that saves more than it costs, and drops an ensemble that does not."""
         for index in reversed(range(len(self.components))):
             old = self.components[index]
-            steady = Component(old.ensemble, old.vector * np.median(old.weights), np.ones_like(old.weights))
-            options = [steady, self._quantised(old), replace(old, weights=np.zeros_like(old.weights))]
+            options = [old, self._quantised(replace(old, weights=self._gains(old)))]
+            if len(old.weights) < _SURELY_PAYS:
+                options.append(replace(old, weights=np.zeros_like(old.weights)))
             bare = self.residual + self._placed(old)
             left = [bare - self._placed(option) for option in options]
             best = np.argmin([self._cost(rest) + self._price(o) for rest, o in zip(left, options, strict=True)])
@@ -76,18 +81,14 @@ class Fit:
         """Averages the typical beats once more, now that their weights are final."""
         for index, old in enumerate(self.components):
             if all(old.ensemble != earlier.ensemble for earlier in self.components[:index]):
-                self._swap(index, replace(old, vector=self._averaged(old)))
-
-    def timing_step(self) -> float:
-        """The shift of a beat, in samples, that is just worth coding."""
-        slope = np.gradient(self.components[0].vector) * np.sqrt(np.mean(np.square(self.components[0].weights)))
-        return self._weight_step(slope, 0)
+                self.components[index] = new = replace(old, vector=self._averaged(old))
+                self.residual = self.residual - self._placed(replace(old, vector=new.vector - old.vector))
 
     def _averaged(self, old: Component) -> Floats:
-        half = round(T["drift"] * self.rate_hz)
+        half = round(_DRIFT_S * self.rate_hz)
         level = self.residual - box_mean(box_mean(self.residual, half), half)
         sharp, change = sharpened(level, self.rate_hz), np.zeros(self.length)
-        for band, reach_s in ((sharp, T["wsm"]), (level - sharp, 3 * T["wsm"])):
+        for band, reach_s in ((sharp, _CALM_S), (level - sharp, 3 * _CALM_S)):
             trust = self._trust(band, reach_s, old.ensemble) * old.weights[:, None]
             change += (trust * self._rows(band, old.ensemble)).sum(axis=0) / (old.weights @ trust + 1e-30)
         window = self._window(old.ensemble)
@@ -105,7 +106,7 @@ class Fit:
         half = round(0.15 * self.rate_hz)
         if sharp:
             band = self.residual - box_mean(box_mean(self.residual, half // 3), half // 3)
-            window = np.clip((T["qrs"] + 0.03 - np.abs(self._time_s)) / 0.04, 0, 1)
+            window = np.clip((_QRS_S - np.abs(self._time_s)) / 0.04, 0, 1)
         else:
             band, window = self.residual - box_mean(box_mean(self.residual, half), half), self._window(0)
         rows = (self._rows(band, 0) * window)[:, window > 0]
@@ -116,32 +117,29 @@ class Fit:
         return Component(0, vector, rows @ direction / (direction @ direction + 1e-30))
 
     def _quantised(self, old: Component) -> Component:
-        step = max(T["gain"] * self._weight_step(old.vector, old.ensemble), np.abs(old.weights).max() / MAX_WEIGHT)
+        step = max(_WEIGHT_STEP * self._weight_step(old.vector, old.ensemble), np.abs(old.weights).max() / MAX_WEIGHT)
         centre = float(np.median(old.weights))
         if abs(centre) > 2 * step:
             step = abs(centre) / int(abs(centre) / step)
         return Component(old.ensemble, old.vector * step, np.rint(old.weights / step).clip(-MAX_WEIGHT, MAX_WEIGHT))
 
     def _weight_step(self, vector: Floats, ensemble: int) -> float:
-        """Where noise is above the step the residual pays for it anyway, and a finer weight would gain nothing."""
-        shape = sharpened(vector, self.rate_hz)
         beside = self.positions[self.labels == ensemble] + 0.2 * self.rate_hz
-        rows = cut(sharpened(self.residual, self.rate_hz), beside, self.before, self.length)
-        noise = np.median(np.abs(rows @ shape)) / (np.linalg.norm(shape) + 1e-30)
-        return float(np.hypot(self.step, T["noise"] * noise) / (np.linalg.norm(vector) + 1e-30))
+        rows = cut(self.residual, beside, self.before, self.length)
+        return weight_step(vector, sharpened(vector, self.rate_hz), rows, self.step)
 
     def _window(self, ensemble: int) -> Floats:
-        cycle_s = T["sup"] * self._cycle_s
-        start_s, end_s = min(T["pre"] * cycle_s, -self._time_s[0]), min((1 - T["pre"]) * cycle_s, self._time_s[-1])
+        cycle_s = _SUPPORT * self._cycle_s
+        start_s, end_s = min(_BEFORE * cycle_s, -self._time_s[0]), min((1 - _BEFORE) * cycle_s, self._time_s[-1])
         ramp = np.clip(
-            np.minimum(self._time_s + start_s, end_s - self._time_s) / (T["fade"] * min(cycle_s, 1) + 0.02), 0, 1
+            np.minimum(self._time_s + start_s, end_s - self._time_s) / (_FADE_S * min(cycle_s, 1) + 0.02), 0, 1
         )
         window: Floats = ramp * ramp * (3 - 2 * ramp)
         return window
 
     def _trust(self, band: Floats, reach_s: float, ensemble: int) -> Floats:
         power = box_mean(band * band, round(reach_s * self.rate_hz))
-        floor = T["floor"] * np.median(power[::8]) + self.step**2 / self.rate_hz
+        floor = np.median(power[::8]) + self.step**2 / self.rate_hz
         at = rounded(self.positions[self.labels == ensemble])[:, None] + np.arange(self.length) - self.before
         trust: Floats = np.pad(floor / (power + floor), 1, constant_values=1e-6).take(at + 1, mode="clip")
         return trust
@@ -158,10 +156,6 @@ class Fit:
         total = np.bincount(at.ravel(), beats.ravel(), len(self.residual) + self.before + 2)
         return total[self.before + 2 :][: len(self.residual)]
 
-    def _swap(self, index: int, new: Component) -> None:
-        self.residual = self.residual + self._placed(self.components[index]) - self._placed(new)
-        self.components[index] = new
-
     def _cost(self, residual: Floats) -> float:
         return Spectrum(residual - residual.mean(), self._layout).cost(self.step)
 
@@ -170,5 +164,4 @@ class Fit:
             return 0.0
         scaled = component.vector * np.linalg.norm(component.weights)
         vector = Spectrum(scaled, Layout(self.length, self.rate_hz, True)).cost(self.step)
-        timing = 0 if component.ensemble else 0
-        return T["vec"] * vector + series_bits(rounded(component.weights)) + T["extra"] + timing
+        return vector + series_bits(rounded(component.weights)) + _VECTOR_BITS

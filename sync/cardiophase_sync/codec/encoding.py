@@ -17,7 +17,7 @@ from cardiophase_sync.codec.prior import shipped_prior
 _FEWEST_SAMPLES = 16
 _FINEST = 2.0**-19  # a step, against the range of the samples
 _DRIFT_COUNTS = 2  # drift raises the error allowed by at most this factor
-_RIVAL_BITS = 2.0  # a sample; above this, exact samples may be the smaller
+_RIVAL_BITS = 2.5  # a sample; above this, exact samples may be the smaller
 
 
 class _Lead:

@@ -21,6 +21,7 @@ class Ensembles:
 
     positions: Floats
     labels: Ints
+    timing_step: float  # the shift, in samples, that is just worth coding
 
 
 def sharpened(samples: Floats, rate_hz: float) -> Floats:
@@ -37,7 +38,7 @@ def cut(samples: Floats, positions: Floats, before: int, length: int) -> Floats:
     return shifted
 
 
-def find_ensembles(samples: Floats, rate_hz: float, beats: Floats) -> Ensembles:
+def find_ensembles(samples: Floats, rate_hz: float, beats: Floats, step: float) -> Ensembles:
     """`beats` are the R peaks in samples. They need be neither exact nor all true."""
     beats = np.unique(rounded(beats[(beats >= 0) & (beats < len(samples))]))
     beats = beats[: MOST_BEATS_A_SECOND * len(samples) // int(rate_hz)].astype(float)
@@ -71,7 +72,15 @@ def find_ensembles(samples: Floats, rate_hz: float, beats: Floats) -> Ensembles:
         positions[left[helped]] += overlap.argmax(axis=1)[helped] - slack
     order = np.argsort(positions, kind="stable")
     order = order[labels[order] >= 0]
-    return Ensembles(positions[order].clip(0, len(samples) - 1), labels[order])
+    slope = np.gradient(templates[0]) if templates else np.zeros(2 * half + 1)
+    timing_step = weight_step(slope, slope, cut(sharp, beats + 0.25 * rate_hz, half, 2 * half + 1), step)
+    return Ensembles(positions[order].clip(0, len(samples) - 1), labels[order], timing_step)
+
+
+def weight_step(vector: Floats, shape: Floats, noise_rows: Floats, step: float) -> float:
+    """The step for multiples of `vector`. Noise of its `shape` costs the residual as much however fine that is."""
+    noise = np.median(np.abs(noise_rows @ shape)) / (np.linalg.norm(shape) + 1e-30) if len(noise_rows) else 0.0
+    return float(np.hypot(step, 2 * noise) / (np.linalg.norm(vector) + 1e-30))
 
 
 def _between_samples(sharp: Floats, positions: Floats, half: int) -> Floats:

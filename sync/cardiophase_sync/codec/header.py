@@ -3,7 +3,7 @@
 import io
 import math
 import struct
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import BinaryIO
 
 from cardiophase_sync.codec.base import RecordError, require
@@ -54,6 +54,23 @@ class Header:
     @property
     def blocks(self) -> int:
         return -(-self.samples // self.block_samples)
+
+    def to_dict(self) -> dict[str, object]:
+        keys = ("rate_hz", "samples", "duration_s", "highpass_hz", "lossless", "prdn", "max_error_mv")
+        return {key: getattr(self, key) for key in keys} | {"leads": [asdict(lead) for lead in self.leads]}
+
+    def lead_index(self, wanted: str | None) -> int:
+        """By name, or by number from 1. Without a wish: lead I, else the first."""
+        if wanted in (spelt := [lead.name for lead in self.leads]):
+            return spelt.index(wanted)
+        names = [_folded(name or "I") for name in spelt]
+        numbers = [str(number + 1) for number in range(len(names))]
+        for known in (names, numbers):
+            if (name := _folded("I" if wanted is None else wanted)) in known:
+                return known.index(name)
+        if wanted is None:
+            return 0
+        raise RecordError(f"it has no lead {wanted!r}, only {', '.join(repr(name or 'I') for name in spelt)}")
 
     def fault(self) -> str | None:
         """Why no record can have this header."""
@@ -134,6 +151,10 @@ def take(stream: BinaryIO, count: int) -> bytes:
         raise RecordError(CUT_SHORT)
     stream.seek(here)
     return stream.read(count)
+
+
+def _folded(name: str) -> str:
+    return name.casefold().removeprefix("ecg").strip().removeprefix("lead").removeprefix("ml").strip()
 
 
 def _real(stream: BinaryIO) -> float:

@@ -30,11 +30,11 @@ class Prior:
     last: Singles
     last_bias: Singles
 
-    def outputs(self, inputs: Singles, situation: int) -> Ints:
+    def outputs(self, inputs: Singles, situation: int) -> Singles:
         """A column of outputs for each column of inputs."""
         hidden = _activate(self.first @ inputs, self.situations[situation])
         hidden = _activate(self.second @ hidden, self.second_bias)
-        outputs: Ints = (self.last @ hidden + self.last_bias[:, None]).astype(np.int64)
+        outputs: Singles = self.last @ hidden + self.last_bias[:, None]
         return outputs
 
 
@@ -53,5 +53,4 @@ def _activate(sums: Singles, bias: Singles) -> Singles:
     sums += bias[:, None]
     sums *= np.float32(1 / 256)
     np.floor(sums, out=sums)
-    np.maximum(sums, np.float32(0), out=sums)
-    return np.minimum(sums, np.float32(HIDDEN_LIMIT), out=sums)
+    return sums.clip(np.float32(0), np.float32(HIDDEN_LIMIT), out=sums)

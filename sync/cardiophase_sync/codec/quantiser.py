@@ -1,5 +1,7 @@
 """The encoder's side of the bands: which symbol to spend on each coefficient, and which step meets an error."""
 
+from functools import cached_property
+
 import numpy as np
 
 from cardiophase_sync.codec import wavelet
@@ -8,15 +10,14 @@ from cardiophase_sync.codec.base import Floats, Ints, rounded
 from cardiophase_sync.codec.context import UNIT, Forecast
 from cardiophase_sync.codec.tables import WIDEST, estimated_bits
 
-BIT_PRICE = 0.17  # in squared steps
-_FIRST_COSTS_MORE = 0.0  # bits: a symbol other than 0 also widens its neighbours' tables
-_WORTH_A_BAND = 1.0
+BIT_PRICE = 0.13  # in squared steps
+_DEAD_ZONE = 0.72  # in steps
+_WORTH_A_BAND = 2.0  # squared steps
 
 
 def _thresholds() -> Floats:
     """For each width and magnitude, the fraction above which rounding up saves more error than its bits cost."""
     bits = estimated_bits(np.arange(5.0), np.arange(WIDEST + 1.0)[:, None])
-    bits[:, 0] -= _FIRST_COSTS_MORE
     return np.minimum(0.5 + BIT_PRICE / 2 * np.diff(bits), 0.999)
 
 
@@ -37,10 +38,18 @@ class Spectrum:
 
     def step_for(self, squared_error: float) -> float:
         """About the step that leaves this error: what lies in the dead zone is lost, and the rest is rounded."""
-        squares = np.sort(np.square(self.all))
-        steps_squared = squares / 0.62**2
-        errors = squares.cumsum() + np.arange(len(squares))[::-1] * steps_squared / 11.5
-        return float(np.sqrt(np.interp(squared_error, np.r_[0, errors], np.r_[0, steps_squared])))
+        return float(np.sqrt(np.interp(squared_error, *self._errors_and_squared_steps)))
+
+    def drop_hiss(self, bands: int) -> None:
+        """Keeps only what stands out of the noise in the finest bands, such as a pacemaker's spike."""
+        for detail in self.details[::-1][: max(bands, 0)]:
+            detail[np.abs(detail) < 6 * np.median(np.abs(detail))] = 0
+
+    @cached_property
+    def _errors_and_squared_steps(self) -> tuple[Floats, Floats]:
+        squares = np.sort(np.square(np.append(self.all, 0)))
+        steps = squares / _DEAD_ZONE**2
+        return squares.cumsum() + np.arange(len(squares))[::-1] * steps / 11, steps
 
 
 class Quantising:
@@ -81,6 +90,6 @@ class Quantising:
 def _grade(detail: Floats) -> int:
     """Two to an octave of the typical size."""
     sizes = np.abs(detail)
-    if np.square(sizes[sizes > 0.75]).sum() < _WORTH_A_BAND:
+    if np.square(sizes[sizes > 0.75]).sum() < _WORTH_A_BAND + len(detail) / 400:
         return 0
     return int(np.clip(round(4 * np.log2(np.sqrt(sizes).mean()) + 11), 1, MAX_GRADE))

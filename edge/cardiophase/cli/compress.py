@@ -1,0 +1,50 @@
+"""Compress a recording of any length to a .cph record, with a measured error."""
+
+import argparse
+from pathlib import Path
+
+from cardiophase.cli import options
+from cardiophase.cli.output import print_json, printable
+from cardiophase.cli.progress import Progress
+from cardiophase.errors import InputError
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="any file that `analyze` reads")
+    parser.add_argument("out", metavar="OUT", nargs="?", help="the record to write (default: FILE's name with .cph)")
+    error = "the most error allowed, in per cent; 0 is lossless (default: whatever keeps the diagnosis)"
+    parser.add_argument("--prdn", metavar="P", type=float, help=error)
+    leads = "a lead to keep; repeat it for more, and the first aligns the rest (default: all of a WFDB record's)"
+    parser.add_argument("--lead", metavar="L", action="append", default=[], help=leads)
+    parser.add_argument("--rate", metavar="HZ", type=options.RATE, help="samples a second, where the file does not say")
+    parser.add_argument("--unit", metavar="U", help="V, mV, uV, nV, or counts for an unknown gain")
+    options.add_json(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from cardiophase.cli.models import load_models
+    from cardiophase.compression import EXTENSION
+    from cardiophase.compression.blocks import check_prdn
+    from cardiophase.compression.sources import open_source
+    from cardiophase.compression.streaming import compress_file, summary
+
+    try:
+        check_prdn(arguments.prdn)
+    except InputError as error:
+        arguments.wrong_call(str(error))
+    file = Path(arguments.file)
+    source = open_source(file, arguments.lead, arguments.rate, arguments.unit)
+    out = Path(arguments.out) if arguments.out else Path(file.name).with_suffix(EXTENSION)
+    # Two recordings named by mistake must not cost the second one.
+    if out.is_file() and (
+        out.suffix.lower() != EXTENSION or not arguments.out or (file.exists() and out.samefile(file))
+    ):
+        raise InputError(f"{out} is there already; name another {EXTENSION} file to write")
+    load_models()
+    with Progress(source.header.blocks) as progress:
+        header, size = compress_file(source, out, arguments.prdn, progress.step)
+    if arguments.json:
+        print_json({"file": str(out), "bytes": size, **header.to_dict()})
+    else:
+        print(printable(f"Wrote {out}, {size:,} bytes: {summary(header)}."), flush=True)
+    return 0

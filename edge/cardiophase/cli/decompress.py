@@ -1,0 +1,55 @@
+"""Decode a .cph record, or any part of it, to CSV; or check it and say what it holds."""
+
+import argparse
+from contextlib import closing
+from pathlib import Path
+
+from cardiophase.cli import options
+from cardiophase.cli.output import print_json, printable
+from cardiophase.cli.progress import Progress
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="the record")
+    parser.add_argument("out", metavar="OUT", nargs="?", help="the .csv file to write (default: only check the record)")
+    parser.add_argument("--start", metavar="TIME", type=seconds, default=0.0, help="seconds, M:SS or H:MM:SS")
+    parser.add_argument("--duration", metavar="TIME", type=seconds, help="the same (default: to the end)")
+    parser.add_argument("--lead", metavar="L", action="append", default=[], help="a lead to write (default: all)")
+    options.add_json(parser)
+
+
+def seconds(text: str) -> float:
+    parts = [float(part) for part in text.split(":")]
+    if len(parts) > 3 or not all(0 <= part < 1e12 for part in parts):
+        raise ValueError(text)
+    return float(sum(part * 60**place for place, part in enumerate(reversed(parts))))
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from cardiophase.compression.records import sample_range
+    from cardiophase.compression.streaming import csv_pieces, opened, stepped, summary
+    from cardiophase.exports.saving import save
+
+    if arguments.out and Path(arguments.out).suffix.lower() not in (".csv", ".txt", ""):
+        arguments.wrong_call(f"{printable(arguments.out)}: the samples are written as CSV, so name a .csv file")
+    with opened(Path(arguments.file)) as reader:
+        header = reader.header
+        start, stop = sample_range(header, arguments.start, arguments.duration)
+        leads = [header.lead_index(lead) for lead in arguments.lead] or list(range(len(header.leads)))
+        if arguments.out:
+            blocks = -(-stop // header.block_samples) - start // header.block_samples
+            with Progress(blocks) as progress, closing(stepped(reader, start, stop, progress.step)) as pieces:
+                save(arguments.out, csv_pieces(header, leads, start, pieces))
+        else:
+            reader.verify()
+    written_s = (stop - start) / header.rate_hz if arguments.out else None
+    if arguments.json:
+        print_json({"file": arguments.file, "out": arguments.out, "written_s": written_s, **header.to_dict()})
+    else:
+        done = (
+            f"Wrote {written_s:g} s to {arguments.out}. The record"
+            if arguments.out
+            else f"{arguments.file} is intact. It"
+        )
+        print(printable(f"{done} holds {summary(header)}."), flush=True)
+    return 0
