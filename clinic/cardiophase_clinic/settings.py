@@ -8,8 +8,7 @@ from typing import Any
 from urllib.parse import quote, urlsplit
 
 from cardiophase.errors import InputError
-from cardiophase.settings import Rule
-from cardiophase.settings import _read as read_toml
+from cardiophase.settings import Rule, read_toml
 from cardiophase_sync.delivery.bundle import DEFAULT_PORT, Broker, write_private
 
 PORT = Rule(int, (0, 65535))

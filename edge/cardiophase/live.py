@@ -10,12 +10,14 @@ from typing import Any, Literal, Protocol
 from cardiophase.analysis.arrays import Floats
 from cardiophase.analysis.recovery import Point
 from cardiophase.analysis.result import Analysis, Message
+from cardiophase.delivery.outbox import Note
 
 Phase = Literal["no_sensor", "waiting", "contact", "recording", "analysing", "result"]
 Contact = Literal["none", "poor", "good"]
 # Of a recovery test: the three steps, then the ways it can end.
 Step = Literal["asking", "exercise", "testing", "recovered", "not_recovered", "red", "unwell", "declined", "stopped"]
 Answer = Literal["start", "no_symptoms", "symptoms", "exercised", "stop"]
+Problem = Literal["offline", "certificate"]
 
 BACKLOG = 64  # updates held for one reader
 
@@ -44,6 +46,17 @@ class Recovery:
 
 
 @dataclass(frozen=True)
+class Delivery:
+    """What waits for the clinic, and the clinic's latest `notes` to the person with the id `person`."""
+
+    waiting: int
+    set_aside: int
+    problem: Problem | None = None
+    person: str | None = None
+    notes: tuple[Note, ...] = ()
+
+
+@dataclass(frozen=True)
 class Status:
     """`outcome` outlasts the "result" phase, so that it can be read after the hands have left."""
 
@@ -56,6 +69,7 @@ class Status:
     person: str | None = None  # in the demo, the key of the simulated person now playing
     lengths_s: tuple[float, ...] = ()  # what the length of the next test may be set to
     recovery: Recovery | None = None
+    delivery: Delivery | None = None  # None unless the recorder is enrolled
 
 
 @dataclass(frozen=True, eq=False)

@@ -102,14 +102,14 @@ def load(folder: Path, file: str | None = None) -> Settings:
     """The settings in `file`, which must exist; else those in the data folder, if there are any."""
     path = Path(file) if file else folder / FILE_NAME
     try:
-        return _checked(_read(path) if file or os.path.exists(path) else {})  # noqa: PTH110 (never raises)
+        return _checked(read_toml(path) if file or os.path.exists(path) else {})  # noqa: PTH110 (never raises)
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from error
     except ValueError as error:
         raise InputError(f"{path}: {error}") from error
 
 
-def _read(path: Path) -> dict[str, Any]:
+def read_toml(path: Path) -> dict[str, Any]:
     with path.open("rb") as file:
         data = file.read(_MAX_BYTES + 1)
     if len(data) > _MAX_BYTES:

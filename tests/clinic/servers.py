@@ -54,6 +54,10 @@ class Process:
         self.process.send_signal(number)
         return self.process.wait(120)
 
+    def restart(self):
+        self.stop()
+        self.start()
+
     def wait_until(self, condition):
         def met():
             assert self.process.poll() is None, self.log.read_text()

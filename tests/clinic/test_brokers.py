@@ -37,7 +37,7 @@ class Site:
 
     def arrived(self):
         with self.clinic.database.read() as connection:
-            return [(test["device"], test["id"]) for test in listings.tests(connection)]
+            return [(test["device"], test["id"]) for test in listings.received(connection)]
 
     def serving(self):
         return running(self.clinic, pages=False)
@@ -148,13 +148,16 @@ async def test_a_device_cannot_write_as_another_or_as_the_clinic(site):
     own, other = site.add("hall"), site.add("gate")
     me, them = Bundle.read(own).identity, Bundle.read(other).identity
     forged, honest = submission(), submission()
-    async with site.serving(), as_device(own, topics.down(me, "#")) as link:
-        async with as_device(other, topics.down(them, "#")) as their_link:
-            await link.send(topics.up(them, "test", forged.id), payloads.encode(forged), qos=1)
-            await link.send(topics.down(them, "mail"), payloads.encode(Mail("n")), qos=1)
-            await link.send(topics.up(me, "test", honest.id), payloads.encode(honest), qos=1)
-            assert await link.receive(60)  # so the two before it have been dealt with
-            assert await their_link.receive(0.2) == []
+    async with (
+        site.serving(),
+        as_device(own, topics.down(me, "#")) as link,
+        as_device(other, topics.down(them, "#")) as their_link,
+    ):
+        await link.send(topics.up(them, "test", forged.id), payloads.encode(forged), qos=1)
+        await link.send(topics.down(them, "mail"), payloads.encode(Mail("n")), qos=1)
+        await link.send(topics.up(me, "test", honest.id), payloads.encode(honest), qos=1)
+        assert await link.receive(60)  # so the two before it have been dealt with
+        assert await their_link.receive(0.2) == []
     assert site.arrived() == [("hall", honest.id)]
 
 

@@ -82,7 +82,7 @@ def test_one_device_cannot_touch_the_tests_or_people_of_another(database, sender
 def test_times_come_back_in_utc(database, sender):
     store(database, sender, submission(taken_at=datetime(2030, 1, 1, 1, tzinfo=timezone(timedelta(hours=3)))))
     with database.read() as connection:
-        assert next(listings.tests(connection))["taken_at"] == "2029-12-31T22:00:00+00:00"
+        assert next(listings.received(connection))["taken_at"] == "2029-12-31T22:00:00+00:00"
 
 
 def test_unreviewed_reds_come_first_and_an_overruled_light_is_remembered(database, sender):

@@ -11,9 +11,9 @@ from starlette.responses import Response
 from starlette.routing import Route
 
 import cardiophase
+from cardiophase.kiosk.server import serve_app
 from cardiophase_clinic.database import Database, alerts, fleet, listings
 from cardiophase_clinic.service import ingest as ingest_module
-from cardiophase_clinic.service.http import serve_app
 from cardiophase_clinic.service.ingest import Ingest
 from cardiophase_clinic.service.metrics import Metrics
 from cardiophase_clinic.service.process import vital
@@ -37,7 +37,7 @@ def arriving(*tests, identity="d"):
 
 def stored(database):
     with database.read() as connection:
-        return [test["id"] for test in listings.tests(connection)]
+        return [test["id"] for test in listings.received(connection)]
 
 
 def test_there_is_no_receipt_without_a_commit(database):

@@ -24,7 +24,7 @@ def _list(arguments: argparse.Namespace) -> int:
         from cardiophase_clinic.database import listings
 
         count = 0
-        for count, test in enumerate(listings.tests(connection, arguments.last), 1):
+        for count, test in enumerate(listings.received(connection, arguments.last), 1):
             if arguments.json:
                 print_json(test)
                 continue

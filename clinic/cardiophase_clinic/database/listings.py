@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import Connection, Row, select
+from sqlalchemy import Connection, select
 
 from cardiophase_clinic.database import tables
 from cardiophase_clinic.database.tables import people, records, sites
@@ -18,7 +18,7 @@ def devices(connection: Connection) -> Iterator[dict[str, Any]]:
     return map(_plain, connection.execute(query))
 
 
-def tests(connection: Connection, last: int | None = None) -> Iterator[dict[str, Any]]:
+def received(connection: Connection, last: int | None = None) -> Iterator[dict[str, Any]]:
     """In the order of arrival: the device's `id`, the clinic's `number`, and the result's keys."""
     test, device = tables.tests.c, tables.devices.c
     query = (
@@ -36,7 +36,7 @@ def tests(connection: Connection, last: int | None = None) -> Iterator[dict[str,
         yield known | {key: value for key, value in result.items() if key not in known}
 
 
-def _plain(row: Row[Any]) -> dict[str, Any]:
+def _plain(row: Any) -> dict[str, Any]:
     return {
         key: value.isoformat(timespec="seconds") if isinstance(value, datetime) else value
         for key, value in row._asdict().items()

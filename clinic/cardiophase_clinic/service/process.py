@@ -9,9 +9,9 @@ from dataclasses import dataclass
 from starlette.applications import Starlette
 from starlette.routing import Mount
 
+from cardiophase.kiosk.server import serve_app
 from cardiophase_clinic.clinic import Clinic
 from cardiophase_clinic.service import monitoring
-from cardiophase_clinic.service.http import serve_app
 from cardiophase_clinic.service.ingest import Ingest
 from cardiophase_clinic.service.metrics import Metrics
 from cardiophase_clinic.service.webhook import Webhook

@@ -17,6 +17,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     speed = options.by_rule(Rule(float, (0.1, 1_000_000)))
     parser.add_argument("--speed", metavar="N", type=speed, default=1.0, help="play N times faster than real time")
     parser.add_argument("--recovery", action="store_true", help="offer the recovery test after a green light")
+    parser.add_argument("--share", action="store_true", help="send these tests to the clinic, if enrolled with one")
     options.add_daemon(parser)
 
 
@@ -34,7 +35,15 @@ def run(arguments: argparse.Namespace) -> int:
     # Simulated tests stay out of a person's own history, unless a folder was asked for.
     store = Store(chosen_data_dir(arguments.data_dir) or data_dir(None) / "demo")
     test = options.overridden(settings.test, recovery=arguments.recovery or None)
-    demo = Demo(store, test, replay=replay, speed=arguments.speed, once=arguments.once, limits=settings.limits)
+    demo = Demo(
+        store,
+        test,
+        replay=replay,
+        speed=arguments.speed,
+        once=arguments.once,
+        limits=settings.limits,
+        share=arguments.share,
+    )
     if first := REPLAY if replay else arguments.person or ("normal" if arguments.once else None):
         try:
             demo.play(first)

@@ -90,7 +90,10 @@ def _print_recoveries(tests: Iterator[StoredTest], names: dict[str, str], *, as_
 
 
 def _row(test: StoredTest, names: dict[str, str]) -> str:
-    return _ROW.format(
+    remarks = [f"Note from {note['author']} at the clinic: {note['text']}" for note in test.clinic_notes]
+    if test.set_aside:
+        remarks.append(f"Set aside: {test.set_aside}")
+    row = _ROW.format(
         _taken(test),
         light_label(test.result["light"], width=6),
         _figure(test.result["heart_rate_bpm"], 0),
@@ -99,6 +102,7 @@ def _row(test: StoredTest, names: dict[str, str]) -> str:
         test.id,
         _from(test, names),
     )
+    return "\n  ".join([row, *map(printable, remarks)])
 
 
 def _taken(test: StoredTest) -> str:

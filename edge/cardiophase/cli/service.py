@@ -7,6 +7,7 @@ from contextlib import AsyncExitStack, aclosing
 
 from cardiophase.cli.models import load_models
 from cardiophase.cli.output import complain, print_caveat, print_result, tell
+from cardiophase.delivery.showing import deliver_beside
 from cardiophase.errors import CardiophaseError, InputError
 from cardiophase.kiosk.server import serve
 from cardiophase.live import Controls, Status
@@ -60,6 +61,8 @@ class Service:
             stack.callback(asyncio.create_task(self._narrate()).cancel)
             if self._demo:
                 stack.callback(asyncio.create_task(self._demo.follow_recovery()).cancel)
+            if not self._once:
+                stack.callback(asyncio.create_task(deliver_beside(self._daemon)).cancel)
             if self._page.enabled:
                 await self._open_page(stack)
             await asyncio.wait([testing])

@@ -26,6 +26,7 @@ def status_payload(status: Status) -> dict[str, Any]:
         "person": status.person,
         "lengths_s": status.lengths_s,
         "recovery": recovery and {"step": recovery.step, "left_s": recovery.left_s, **_curve(recovery.curve)},
+        "delivery": status.delivery and asdict(status.delivery),
     }
 
 

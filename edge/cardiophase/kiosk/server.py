@@ -6,6 +6,7 @@ from collections.abc import AsyncIterator, Iterator
 from contextlib import asynccontextmanager, contextmanager
 
 import uvicorn
+from starlette.types import ASGIApp
 
 from cardiophase.errors import CardiophaseError
 from cardiophase.kiosk.app import create_app
@@ -25,14 +26,24 @@ class _GuestServer(uvicorn.Server):
 async def serve(live: Live, controls: Controls, *, host: str = "127.0.0.1", port: int = 0) -> AsyncIterator[str]:
     """Serve the page for as long as the context lasts, and yield its address. Port 0 takes any free one."""
     closing = asyncio.Event()
+    async with serve_app(create_app(live, controls, host=host, closing=closing), host, port) as url:
+        try:
+            yield url
+        finally:
+            closing.set()
+
+
+@asynccontextmanager
+async def serve_app(app: ASGIApp, host: str, port: int, *, behind_proxy: bool = False) -> AsyncIterator[str]:
+    """The same for any application. With `behind_proxy`, a proxy on this machine may name the client and the scheme."""
     config = uvicorn.Config(
-        create_app(live, controls, host=host, closing=closing),
+        app,
         log_config=None,
         log_level="error",
         access_log=False,
         lifespan="off",
         ws="none",
-        proxy_headers=False,
+        proxy_headers=behind_proxy,
         server_header=False,
         timeout_graceful_shutdown=1,
     )
@@ -43,7 +54,6 @@ async def serve(live: Live, controls: Controls, *, host: str = "127.0.0.1", port
         try:
             yield url
         finally:
-            closing.set()
             while not (server.started or serving.done()):  # noqa: ASYNC110 (uvicorn offers no event)
                 await asyncio.sleep(0.01)
             server.should_exit = True

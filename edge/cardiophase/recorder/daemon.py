@@ -11,7 +11,7 @@ from typing import get_args
 from cardiophase.analysis.recovery import ensemble, point_after_load
 from cardiophase.analysis.result import Analysis, Message
 from cardiophase.errors import InputError
-from cardiophase.live import Answer, Live, Outcome, Status
+from cardiophase.live import Answer, Delivery, Live, Outcome, Status
 from cardiophase.recorder.display import DisplayFilter
 from cardiophase.recorder.keeper import Keeper
 from cardiophase.recorder.machine import Machine
@@ -49,12 +49,14 @@ class Daemon:
         source: Source = "sensor",
         analyse: Callable[..., Analysis] = analyze_recording,
         person: Person | None = None,
+        share: bool = False,
     ) -> None:
         self.live = Live()
         self.tested = person  # whose tests these are; None for a guest
         self.duration_s = settings.duration_s  # of the next test
+        self.store = store
         self._sensor = sensor
-        self._keeper = Keeper(store, source)
+        self._keeper = Keeper(store, source, share)
         self._analyse = analyse
         self._settings = settings
         self._lengths_s = (settings.duration_s, *(each for each in LONGER_TESTS_S if each > settings.duration_s))
@@ -67,6 +69,7 @@ class Daemon:
         self._expiry: asyncio.TimerHandle | None = None
         self._person: str | None = None
         self._cancelled = False
+        self._delivery: Delivery | None = None
 
     async def outcomes(self) -> AsyncGenerator[Outcome]:
         """Runs the daemon, and gives each result once it is stored and shown.
@@ -110,6 +113,10 @@ class Daemon:
         else:
             raise InputError("a recovery test starts only from a green resting test, where the settings allow it")
         self._expire_later()
+        self._publish()
+
+    def show_delivery(self, delivery: Delivery | None) -> None:
+        self._delivery = delivery
         self._publish()
 
     def expect(self, person: str | None) -> None:
@@ -227,6 +234,8 @@ class Daemon:
     def _publish(self) -> None:
         machine = self._machine
         phase = "waiting" if machine.phase == "result" and not self._outcome else machine.phase
+        if self._delivery and self._delivery.person != (self.tested and self.tested.id):
+            self._delivery = replace(self._delivery, person=None, notes=())  # not for the next person's eyes
         status = Status(
             phase=phase,
             contact=machine.contact,
@@ -237,6 +246,7 @@ class Daemon:
             person=self._person,
             lengths_s=self._lengths_s,
             recovery=self._sequence.view() if self._sequence else None,
+            delivery=self._delivery,
         )
         if status != self.live.status:
             self.live.publish(status)

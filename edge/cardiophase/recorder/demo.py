@@ -65,6 +65,7 @@ class Demo:
         speed: float,
         once: bool,
         limits: Mapping[str, float] | None = None,
+        share: bool = False,
     ) -> None:
         self._store = store
         self._last_played = ""
@@ -86,7 +87,9 @@ class Demo:
         # The board runs on the host's own clock, so there is no rate to check.
         sensor = Sensor(told, backend=SimulatedUsb(board, speed=speed), clock=None, reconnect=not once)
         analyse = partial(analyze_recording, limits=limits)
-        self.daemon = Daemon(sensor, store, settings, source="replay" if replay else "demo", analyse=analyse)
+        self.daemon = Daemon(
+            sensor, store, settings, source="replay" if replay else "demo", analyse=analyse, share=share
+        )
         self.dismiss, self.choose_length = self.daemon.dismiss, self.daemon.choose_length
         self.answer = self.daemon.answer
 

@@ -14,6 +14,7 @@ from cardiophase.store import Load, Person, Source, Store
 class Keeper:
     store: Store
     source: Source
+    share: bool = False  # consent for every test, whoever takes it
 
     def keep(
         self, recording: Recording, analysis: Analysis, *, origin: str, person: Person | None, load: Load | None
@@ -25,7 +26,9 @@ class Keeper:
             analysis = past.compared(analysis)
         try:
             whose = person.id if person else None
-            test_id = self.store.add(recording, analysis, source=self.source, origin=origin, person=whose, load=load)
+            test_id = self.store.add(
+                recording, analysis, source=self.source, origin=origin, share=self.share, person=whose, load=load
+            )
         except CardiophaseError as error:
             failure = error
         shown = past if analysis.light != "retry" else None

@@ -52,12 +52,47 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
             encoding TEXT NOT NULL,
             data BLOB NOT NULL
         )""",
+        """CREATE TABLE outbox (
+            kind TEXT NOT NULL,                        -- test, or original if the clinic asked for one
+            test_id TEXT NOT NULL,                     -- a request for a deleted test still needs its answer
+            place INTEGER NOT NULL,                    -- 0 red, 1 original, 2 yellow, 3 the rest
+            rejection TEXT,                            -- why it was set aside
+            record BLOB,                               -- the eigen record, once it has been made
+            PRIMARY KEY (test_id, kind)
+        )""",
+        "CREATE INDEX outbox_in_order ON outbox (rejection, place)",
+        """CREATE TABLE notes (
+            id TEXT NOT NULL PRIMARY KEY,
+            test_id TEXT NOT NULL REFERENCES tests (id) ON DELETE CASCADE,
+            written_at TEXT NOT NULL,
+            author TEXT NOT NULL,                      -- a clinician
+            text TEXT NOT NULL
+        )""",
+        "CREATE INDEX notes_by_test ON notes (test_id)",
+        # The outbox follows tests.share in the same transaction, whichever code changes it.
+        *(
+            f"""CREATE TRIGGER {name} AFTER {change} ON tests WHEN new.share AND new.synced_at IS NULL BEGIN
+                INSERT OR IGNORE INTO outbox (kind, test_id, place)
+                VALUES ('test', new.id, CASE new.light WHEN 'red' THEN 0 WHEN 'yellow' THEN 2 ELSE 3 END);
+            END"""
+            for name, change in (("shared_at_once", "INSERT"), ("shared_later", "UPDATE OF share"))
+        ),
+        """CREATE TRIGGER withdrawn AFTER UPDATE OF share ON tests WHEN NOT new.share BEGIN
+            DELETE FROM outbox WHERE test_id = new.id AND kind = 'test';
+        END""",
+        """CREATE TRIGGER deleted AFTER DELETE ON tests BEGIN
+            DELETE FROM outbox WHERE test_id = old.id AND kind = 'test';
+        END""",
     ),
 )
 
 
 class NewerStoreError(CardiophaseError):
     """A later release wrote the database, so this one must leave it alone."""
+
+
+class DamagedError(CardiophaseError):
+    """One test cannot be read. The others may well be sound."""
 
 
 @contextmanager

@@ -12,9 +12,9 @@ from typing import TYPE_CHECKING, Any
 
 from cardiophase.errors import CardiophaseError, InputError
 from cardiophase.store import people
-from cardiophase.store.database import transaction
+from cardiophase.store.database import DamagedError, transaction
 from cardiophase.store.people import Person
-from cardiophase.store.rows import Load, Source, StoredTest, new_row, stored_test
+from cardiophase.store.rows import SELECT_TESTS, Load, Source, StoredTest, new_row, stored_test
 
 if TYPE_CHECKING:
     from cardiophase.analysis.result import Analysis
@@ -72,19 +72,19 @@ class Store:
 
     def tests(self, *, last: int | None = None, person: str | None = None) -> Iterator[StoredTest]:
         """Everyone's, or one person's, oldest first. It reads a page at a time, so a slow reader blocks no new test."""
-        if not self._exists():
+        if not self.exists():
             return
         whose = "person = ?" if person else "? IS NULL"
         newest = f"SELECT number FROM tests WHERE {whose} ORDER BY number DESC LIMIT 1 OFFSET ?"
         before = self._select(newest, person, last) if last else []
         after = before[0]["number"] if before else 0
-        page = f"SELECT * FROM tests WHERE {whose} AND number > ? ORDER BY number LIMIT ?"
+        page = f"{SELECT_TESTS} WHERE {whose} AND number > ? ORDER BY number LIMIT ?"
         while rows := self._select(page, person, after, _PAGE):
             yield from map(self._stored_test, rows)
             after = rows[-1]["number"]
 
     def test(self, test_id: str) -> StoredTest:
-        return self._stored_test(self._one("SELECT * FROM tests WHERE id = ?", test_id))
+        return self._stored_test(self._one(f"{SELECT_TESTS} WHERE id = ?", test_id))
 
     def recording(self, test_id: str) -> Recording:
         """The samples exactly as they were added."""
@@ -98,18 +98,18 @@ class Store:
         except zlib.error:
             raw = b"damaged"
         if hashlib.sha256(raw).hexdigest() != row["sha256"]:
-            raise CardiophaseError(f"the samples of test {test_id} in {self.path} are damaged")
+            raise DamagedError(f"the samples of test {test_id} in {self.path} are damaged")
         samples_mv = np.frombuffer(raw, "<f8")
         return Recording(samples_mv, row["rate_hz"], bool(row["calibrated"]), row["highpass_hz"], row["lead"])
 
     def people(self) -> list[Person]:
-        if not self._exists():
+        if not self.exists():
             return []
         with transaction(self.path, write=False) as connection:
             return people.everyone(connection)
 
     def find_person(self, name_or_id: str) -> Person | None:
-        if not self._exists():
+        if not self.exists():
             return None
         with transaction(self.path, write=False) as connection:
             return people.find(connection, name_or_id)
@@ -123,6 +123,18 @@ class Store:
         """That person, who is added if unknown."""
         with transaction(self.path, write=True) as connection:
             return people.find(connection, name_or_id) or people.insert(connection, name_or_id, share=False)
+
+    def set_consent(self, person: str, agreed: bool, *, earlier: bool = False) -> None:
+        """Consent holds for this person's later tests, and their `earlier` ones if so. Withdrawing holds for all."""
+        with transaction(self.path, write=True) as connection:
+            connection.execute("UPDATE people SET share = ? WHERE id = ?", (agreed, person))
+            if earlier or not agreed:
+                connection.execute("UPDATE tests SET share = ? WHERE person = ?", (agreed, person))
+
+    def share_test(self, test_id: str, agreed: bool) -> None:
+        self._one("SELECT 1 FROM tests WHERE id = ?", test_id)
+        with transaction(self.path, write=True) as connection:
+            connection.execute("UPDATE tests SET share = ? WHERE id = ?", (agreed, test_id))
 
     def restart_baseline(self, person: str) -> None:
         """From now on only later tests make this person's baseline. No test is removed."""
@@ -138,12 +150,12 @@ class Store:
                    WHERE person = ? AND number > baseline_after AND light = 'green' AND since_load_s IS NULL
                    AND source = ? AND (source != 'sensor' OR origin = ?) AND highpass_hz IS ? AND lead IS ?
                    AND json_valid(signature) ORDER BY number LIMIT ?"""
-        if not self._exists():
+        if not self.exists():
             return []
         rows = self._select(query, person, source, origin, highpass_hz, lead, _MOST_SIGNATURES)
         return [json.loads(row["signature"]) for row in rows]
 
-    def _exists(self) -> bool:
+    def exists(self) -> bool:
         try:
             self.path.stat()
         except FileNotFoundError:
@@ -157,7 +169,7 @@ class Store:
             return connection.execute(query, values).fetchall()
 
     def _one(self, query: str, test_id: str) -> sqlite3.Row:
-        if not (self._exists() and (rows := self._select(query, test_id))):
+        if not (self.exists() and (rows := self._select(query, test_id))):
             raise InputError(f"there is no test {test_id} in {self.path}")
         return rows[0]
 
@@ -165,7 +177,7 @@ class Store:
         try:
             return stored_test(row)
         except ValueError as error:
-            raise CardiophaseError(f"the result of test {row['id']} in {self.path} is damaged") from error
+            raise DamagedError(f"the result of test {row['id']} in {self.path} is damaged") from error
 
 
 def _imported_before(connection: sqlite3.Connection, row: dict[str, Any]) -> str | None:

@@ -20,6 +20,12 @@ if TYPE_CHECKING:
 
 Source = Literal["sensor", "import", "demo", "replay"]
 
+SELECT_TESTS = """SELECT *,
+    (SELECT rejection FROM outbox WHERE test_id = tests.id AND kind = 'test') AS set_aside,
+    (SELECT json_group_array(json_object('written_at', written_at, 'author', author, 'text', text))
+     FROM notes WHERE test_id = tests.id) AS clinic_notes
+    FROM tests"""
+
 
 @dataclass(frozen=True)
 class Load:
@@ -47,6 +53,8 @@ class StoredTest:
     person: str | None = None  # an id; None for a guest
     load: Load | None = None
     lead: str | None = None
+    set_aside: str | None = None  # why the clinic did not take it
+    clinic_notes: tuple[dict[str, str], ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         """One flat object: these fields, then the result's keys."""
@@ -81,7 +89,7 @@ def new_row(recording: Recording, raw: bytes, analysis: Analysis, load: Load | N
 
 
 def stored_test(row: sqlite3.Row) -> StoredTest:
-    """Raises ValueError if the result is damaged."""
+    """Takes a row of SELECT_TESTS. Raises ValueError if the result is damaged."""
     plain = ("id", "number", "taken_at", "source", "origin", "rate_hz", "highpass_hz", "person", "lead")
     return StoredTest(
         **{key: row[key] for key in plain},
@@ -90,6 +98,8 @@ def stored_test(row: sqlite3.Row) -> StoredTest:
         calibrated=bool(row["calibrated"]),
         duration_s=row["sample_count"] / row["rate_hz"],
         result=json.loads(row["result"]),
+        set_aside=row["set_aside"],
+        clinic_notes=tuple(json.loads(row["clinic_notes"])),
         load=None if row["since_load_s"] is None else Load(row["rest_test"], row["since_load_s"], row["recovery_p"]),
     )
 

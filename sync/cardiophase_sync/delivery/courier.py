@@ -14,10 +14,8 @@ from cardiophase_sync.delivery import payloads, topics
 from cardiophase_sync.delivery.bundle import Bundle
 from cardiophase_sync.delivery.errors import CertificateError, DeliveryError
 from cardiophase_sync.delivery.link import Link, connect
-from cardiophase_sync.delivery.messages import Kind, Letter, Mail, Original, ProtocolError, Receipt, Status, Submission
+from cardiophase_sync.delivery.messages import Entry, Letter, Mail, Original, ProtocolError, Receipt, Status, Submission
 from cardiophase_sync.delivery.probe import ASK, REVOKED
-
-Entry = tuple[Kind, str]
 
 _WINDOW = 8  # small, so that a new red test soon gets its turn
 _TRIES = 3

@@ -5,6 +5,7 @@ from datetime import datetime
 from typing import Any, Literal
 
 Kind = Literal["test", "original"]
+Entry = tuple[Kind, str]  # in an outbox: what to send, and of which test
 
 LIGHTS = ("green", "yellow", "red", "retry")
 

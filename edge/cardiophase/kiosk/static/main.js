@@ -1,6 +1,7 @@
 // Wires the daemon's events to the views.
 
 import { connect, request } from "./connection.js";
+import { showDelivery } from "./delivery.js";
 import { byId, html, setText } from "./dom.js";
 import { addTrace, hideGuide, showGuide } from "./guide.js";
 import { isRunning, showRecovery } from "./recovery.js";
@@ -19,6 +20,7 @@ function show(status) {
   const summary = [result, step].filter(Boolean).join(" ") || showGuide(status, byId("people").hasChildNodes(), ask);
   byId("done").hidden = !(result || step) || isRunning(status.recovery);
   setText(byId("announcer"), summary);
+  showDelivery(status.delivery);
   showWarnings(status.warnings.map((warning) => warning.text));
   for (const button of byId("people").children) button.ariaCurrent = String(button.value === status.person);
   if (focused?.closest("[hidden]") || focused?.isConnected === false) {

@@ -27,6 +27,15 @@ export const text = {
     "This test cannot rule out a heart attack, whatever the light.",
   requestFailed: "The recorder did not take that. Please try again.",
 
+  clinicNotes: "From your clinic",
+  noteBy: (author, iso) => `${author}, ${date(iso)}`,
+  delivery: {
+    waiting: (n) => `${n === 0 ? "Nothing is" : n === 1 ? "1 test is" : `${n} tests are`} waiting to go to the clinic.`,
+    setAside: (n) => `The clinic could not take ${n === 1 ? "1 test" : `${n} tests`}: tell whoever looks after this recorder.`,
+    offline: "The clinic is out of reach, so do not wait for it to call. Tests are kept, and sent later.",
+    certificate: "The clinic does not accept this recorder: tell whoever looks after it. Tests are kept.",
+  },
+
   handsPicture: "Two hands, each resting one fingertip on its own round electrode",
   liveTrace: "Live trace of the heartbeat",
   traceToCome: "Your heartbeat will appear here",

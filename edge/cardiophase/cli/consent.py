@@ -1,0 +1,34 @@
+"""Record that someone agrees to send their tests to the clinic, or no longer does."""
+
+import argparse
+
+from cardiophase.cli.output import printable
+from cardiophase.errors import InputError
+from cardiophase.settings import data_dir
+from cardiophase.store import Store
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("change", choices=("give", "withdraw"))
+    whose = parser.add_mutually_exclusive_group(required=True)
+    whose.add_argument("--person", metavar="NAME", help="for this person's tests from now on")
+    whose.add_argument("--test", metavar="ID", help="for one stored test")
+    parser.add_argument("--earlier", action="store_true", help="with `give --person`: their earlier tests too")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    store, agreed = Store(data_dir(arguments.data_dir)), arguments.change == "give"
+    if arguments.earlier and not (agreed and arguments.person):
+        arguments.wrong_call("--earlier goes with `give --person`")
+    if arguments.test is not None:
+        store.share_test(arguments.test, agreed)
+        what = "This test"
+    else:
+        person = store.person(arguments.person) if agreed else store.find_person(arguments.person)
+        if person is None:
+            raise InputError(f"nobody called {arguments.person} has been tested in {store.path.parent}")
+        store.set_consent(person.id, agreed, earlier=arguments.earlier)
+        what = f"The {'new ' * (agreed and not arguments.earlier)}tests of {printable(person.name)}"
+    kept = "not be sent. What the clinic has already, it erases on request."
+    print(f"{what} will {'be sent to the clinic.' if agreed else kept}", flush=True)
+    return 0

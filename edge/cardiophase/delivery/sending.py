@@ -1,0 +1,105 @@
+"""Sends once for the `sync` command, or for as long as the daemon runs."""
+
+import asyncio
+import logging
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+from cardiophase.delivery.enrolment import Enrolment
+from cardiophase.delivery.outbox import Outbox
+from cardiophase.errors import CardiophaseError
+from cardiophase.release import version
+from cardiophase.store import Store
+from cardiophase_sync.delivery.courier import Timing, visit
+from cardiophase_sync.delivery.errors import CertificateError, DeliveryError
+from cardiophase_sync.delivery.link import Backoff
+from cardiophase_sync.delivery.messages import Receipt
+
+_INSISTING_S = 3  # a clinic may be just starting
+_LOCAL_HEARTBEAT_S = 3  # on one machine it costs nothing, and notes come at once
+
+_log = logging.getLogger(__name__)
+
+
+class Sender:
+    def __init__(self, store: Store, timing: Timing | None = None) -> None:
+        self.problem: Exception | None = None  # why the daemon's last attempt failed
+        self._outbox = Outbox(store)
+        self._enrolment = Enrolment(store.path.parent)
+        self._timing = timing or Timing()
+
+    async def send_now(self) -> None:
+        """Raises DeliveryError if the clinic does not answer. A daemon that has the link is left to do the job."""
+        if not self._enrolment.stamp():
+            raise CertificateError("missing", "this recorder has joined no clinic; run `cardiophase enrol BUNDLE`")
+        clock, patience_s = asyncio.get_running_loop().time, self._timing.patience_s
+        started, fewest = clock(), self._outbox.counts()[0]
+        while clock() < started + patience_s:
+            with self._enrolment.sole_use() as free:
+                if free:
+                    try:
+                        return await self._deliver(started + patience_s)
+                    except DeliveryError as error:
+                        if isinstance(error, CertificateError) or clock() > started + _INSISTING_S:
+                            raise
+                elif not (left := self._outbox.counts()[0]):
+                    return None
+                elif left < fewest:
+                    started, fewest = clock(), left
+            await asyncio.sleep(0.3)
+        raise DeliveryError("the running recorder is trying to reach the clinic, so far in vain")
+
+    async def keep_sending(self) -> None:
+        """Never ends and never raises: testing goes on whatever happens here."""
+        backoff = Backoff(self._timing.first_pause_s, self._timing.longest_pause_s)
+        while True:
+            stamp = self._enrolment.stamp()
+            try:
+                await self._stay_connected(stamp, backoff)
+                await asyncio.sleep(self._timing.poll_s)
+            except Exception as error:
+                if str(error) != str(self.problem):
+                    expected = isinstance(error, DeliveryError | CardiophaseError | OSError)
+                    _log.warning("nothing can be sent for now: %s", error if expected else type(error).__name__)
+                self.problem = error
+                await self._pause(backoff.next_s(), stamp)
+
+    async def _deliver(self, deadline: float) -> None:
+        async with visit(self._enrolment.path, self._outbox, self._timing, version(), deadline=deadline) as courier:
+            await courier.deliver()
+
+    async def _stay_connected(self, stamp: object, backoff: Backoff) -> None:
+        if not stamp:
+            return
+        timing, bundle = self._timing, self._enrolment.current()
+        if bundle and bundle.broker.is_local:
+            timing = replace(timing, heartbeat_s=min(timing.heartbeat_s, _LOCAL_HEARTBEAT_S))
+        with self._enrolment.sole_use() as free:
+            if not free:
+                return
+            async with visit(self._enrolment.path, self._outbox, timing, version()) as courier:
+                self.problem, courier.receipts = None, _log_rejections
+                while self._enrolment.stamp() == stamp:
+                    await courier.deliver()
+                    backoff.reset()
+                    await courier.idle()
+
+    async def _pause(self, pause_s: float, stamp: object) -> None:
+        """A new test or a new bundle is worth trying at once."""
+        with suppress(TimeoutError):
+            async with asyncio.timeout(pause_s):
+                before = await asyncio.to_thread(self._backlog)
+                while self._enrolment.stamp() == stamp and await asyncio.to_thread(self._backlog) <= before:  # noqa: ASYNC110
+                    await asyncio.sleep(self._timing.poll_s)
+
+    def _backlog(self) -> int:
+        with suppress(CardiophaseError):
+            return self._outbox.counts()[0]
+        return 0
+
+
+def _log_rejections(receipts: Sequence[Receipt]) -> None:
+    for receipt in receipts:
+        if receipt.rejection:
+            _log.warning("the clinic cannot take %s %s: %r", receipt.kind, receipt.id, receipt.rejection)

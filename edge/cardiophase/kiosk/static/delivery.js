@@ -1,0 +1,27 @@
+// What waits for the clinic, and the clinic's notes to the person being tested.
+
+import { byId, html, setText } from "./dom.js";
+import { text } from "./text.js";
+
+let shownNotes = "[]";
+
+/** Shows nothing on a recorder that has no clinic. */
+export function showDelivery(delivery) {
+  byId("delivery").hidden = !delivery;
+  if (delivery) {
+    const { waiting, set_aside, problem } = delivery;
+    const words = text.delivery;
+    const sentences = [words.waiting(waiting), words[problem], set_aside && words.setAside(set_aside)];
+    setText(byId("delivery"), sentences.filter(Boolean).join(" "));
+    byId("delivery").classList.toggle("stuck", Boolean((waiting && problem) || set_aside));
+  }
+  showNotes(delivery?.notes ?? []);
+}
+
+function showNotes(notes) {
+  if (JSON.stringify(notes) === shownNotes) return;
+  shownNotes = JSON.stringify(notes);
+  const item = (note) => html("li", "", html("p", "", note.text), html("small", "", text.noteBy(note.author, note.written_at)));
+  byId("clinic-notes").hidden = notes.length === 0;
+  byId("clinic-notes").querySelector("ul").replaceChildren(...notes.map(item));
+}

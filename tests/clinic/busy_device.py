@@ -1,0 +1,32 @@
+"""A recorder for the chaos test: real store, outbox and sender, but no analysis and one record for every test."""
+
+import asyncio
+import sys
+from pathlib import Path
+
+import numpy as np
+
+from cardiophase import Analysis, Recording, compression
+from cardiophase.analysis.result import Message
+from cardiophase.delivery.sending import Sender
+from cardiophase.store import Store
+from cardiophase_sync.delivery.courier import Timing
+
+HASTY = Timing(patience_s=2, repeat_s=0.5, poll_s=0.05, first_pause_s=0.1, longest_pause_s=0.5)
+
+
+async def main(folder, total):
+    store, recording = Store(Path(folder)), Recording(np.zeros(1000), 100)
+    record = compression.compress(recording.samples_mv, recording.rate_hz, prdn=0)
+    compression.compress = lambda *_, **__: record
+    sending = asyncio.create_task(Sender(store, HASTY).keep_sending())
+    for number in range(sum(1 for _ in store.tests()), int(total)):
+        analysis = Analysis("green" if number % 10 else "red", (), Message("none", ""))
+        test_id = await asyncio.to_thread(store.add, recording, analysis, source="sensor", origin="chords", share=True)
+        print(f"stored {test_id}\n", end="", flush=True)
+        await asyncio.sleep(0.02)
+    await sending
+
+
+if __name__ == "__main__":
+    asyncio.run(main(*sys.argv[1:]))

@@ -1,0 +1,56 @@
+"""A relay on loopback that stands for the network between a device and its broker."""
+
+import socket
+import threading
+from contextlib import suppress
+
+
+class Cable:
+    def __init__(self, to_port):
+        self._to_port = to_port
+        self._listener = socket.create_server(("127.0.0.1", 0))
+        self.port = self._listener.getsockname()[1]
+        self._ends, self._deaf = [], set()
+        threading.Thread(target=self._accept, daemon=True).start()
+
+    def cut(self):
+        for end in list(self._ends):
+            with suppress(OSError):
+                end.shutdown(socket.SHUT_RDWR)
+
+    def go_silent(self):
+        """The open connections stay open, and carry nothing."""
+        self._deaf.update(self._ends)
+
+    def lose_answers(self):
+        """What the device sends still arrives."""
+        self._deaf.update(self._ends[::2])
+
+    def close(self):
+        self._listener.shutdown(socket.SHUT_RDWR)
+        self.cut()
+        for end in (self._listener, *self._ends):
+            end.close()
+
+    def _accept(self):
+        with suppress(OSError):
+            while True:
+                device, _ = self._listener.accept()
+                try:
+                    broker = socket.create_connection(("127.0.0.1", self._to_port))
+                except OSError:
+                    device.close()
+                    continue
+                self._ends += [device, broker]
+                for pair in ((device, broker), (broker, device)):
+                    threading.Thread(target=self._carry, args=pair, daemon=True).start()
+
+    def _carry(self, source, sink):
+        with suppress(OSError):
+            sink.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+            while data := source.recv(65536):
+                if sink not in self._deaf:
+                    sink.sendall(data)
+        with suppress(OSError):
+            if sink not in self._deaf:
+                sink.shutdown(socket.SHUT_RDWR)
