@@ -72,8 +72,10 @@ def entries(
         if number is not None:
             query = query.where(audit.c.id.in_(select(audit_subjects.c.audit_id).filter_by(kind=kind, number=number)))
     rows = connection.execute(query).all()
+    if not rows:
+        return []
     subjects = defaultdict(list)
-    of_rows = audit_subjects.c.audit_id.in_(query.with_only_columns(audit.c.id))
+    of_rows = audit_subjects.c.audit_id.in_(query.with_only_columns(audit.c.id).where(audit.c.id <= rows[0].id))
     for subject in connection.execute(select(audit_subjects).where(of_rows).order_by(audit_subjects.c.number)):
         subjects[subject.audit_id, subject.kind].append(subject.number)
     return [Entry(**row._asdict(), tests=subjects[row.id, "test"], people=subjects[row.id, "person"]) for row in rows]

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from datetime import datetime
 from typing import IO, Any
 
-from sqlalchemy import Connection, Row, Table, select
+from sqlalchemy import Connection, Row, Table, delete, select
 
 from cardiophase import decompress
 from cardiophase.errors import InputError
@@ -63,8 +63,9 @@ def erase_test(database: Database, actor: Actor, test: Row[Any]) -> None:
     with database.write() as connection:
         erasure.erase_test(connection, test.id)
         audit.record(connection, actor, "erased a test", tests=[test.id], people=[test.person_id])
-        if not connection.scalar(select(tests.c.id).filter_by(person_id=test.person_id).limit(1)) and test.person_id:
-            erasure.erase_person(connection, test.person_id)  # or the name would stay, on no page
+        # A name with no tests would be on no page. This is no erasure of the person: tests on their way still arrive.
+        others = select(tests.c.id).filter_by(person_id=test.person_id).exists()
+        connection.execute(delete(people).where(people.c.id == test.person_id, ~others))
     _empty_journal(database)
 
 

@@ -68,8 +68,6 @@ def _figure(value: object, digits: int = 0) -> str:
     return f"{value:z.{digits}f}".replace("-", "−") if is_number else "–"
 
 
-_environment = Environment(
-    loader=PackageLoader(__package__), autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
-)
+_environment = Environment(loader=PackageLoader(__package__), autoescape=True, undefined=StrictUndefined)
 _environment.filters.update(moment=_moment, ago=_ago, counted=_counted, figure=_figure, sentence=sentence, words=words)
 _environment.globals.update(LIGHTS=LIGHT_NAMES, SIMULATED=SIMULATED, zone=lambda: now().astimezone().tzname())

@@ -27,6 +27,12 @@ class Stored:
     is_original: bool
     original_fault: str | None
 
+    @property
+    def notes(self) -> list[str]:
+        """Such as that the hands were swapped, or that this is not lead I."""
+        sent = self.result.get("notes")
+        return [str(note.get("text", "")) for note in sent if isinstance(note, dict)] if isinstance(sent, list) else []
+
     def recording(self) -> Recording:
         return decompress(self.record, max_samples=MAX_SAMPLES)
 

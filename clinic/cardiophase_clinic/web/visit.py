@@ -63,7 +63,7 @@ class Visit:
         with self.database.write() as connection:
             audit.record(connection, self.actor, action, detail, tests=[test.id for test in rows], people=persons)
 
-    def page(self, template: str, status: int = 200, **values: object) -> Response:
+    def page(self, template: str, status: int = 200, /, **values: object) -> Response:
         shared = {"me": getattr(self, "user", None), "csrf": self.csrf, "path": self.request.url.path}
         return render(template, status, **shared, **values)
 

@@ -7,7 +7,7 @@ from datetime import UTC, date, datetime, time, timedelta
 from typing import Any
 from urllib.parse import urlencode
 
-from sqlalchemy import ColumnElement, Connection, Row, func, literal, select, tuple_
+from sqlalchemy import ColumnElement, Connection, Row, func, literal, select, true, tuple_
 
 from cardiophase.errors import InputError
 from cardiophase_clinic.access.lookup import named_like, number
@@ -56,15 +56,8 @@ def page(connection: Connection, rights: Rights, filters: Filters, *, after: str
     """The most urgent first, and the newest first among equals."""
     if filters.state not in _STATES:
         raise InputError("the state must be reviewed or unreviewed")
-    wanted, site_ids = conditions(filters), _site_ids(rights, filters)
-    last = _parsed(after) if after else None
-    person_ids = _few_people(connection, filters)
-    if person_ids is None:
-        wanted += [tests.c.person_id.in_(select(people.c.id).where(named_like(filters.name)))] if filters.name else []
-        ranges = [[]] if site_ids is None else [[tests.c.site_id == site_id] for site_id in site_ids]
-    else:
-        ranges = [[tests.c.person_id.in_(person_ids), *([] if site_ids is None else [_unindexed(site_ids)])]]
-    urgency_of = tests.c.urgency if person_ids is None else tests.c.urgency + 0  # which steers SQLite off that index
+    wanted, last = conditions(filters), _parsed(after) if after else None
+    urgency_of, ranges = _plan(connection, filters, _site_ids(rights, filters))
     found: list[int] = []
     for urgency in _STATES[filters.state]:
         if len(found) == limit or (last and urgency > last[0]):
@@ -73,7 +66,7 @@ def page(connection: Connection, rights: Rights, filters: Filters, *, after: str
         if last and urgency == last[0]:
             query = query.where(tuple_(tests.c.taken_at, tests.c.id) < tuple_(literal(last[1], Moment), last[2]))
         query = query.order_by(tests.c.taken_at.desc(), tests.c.id.desc()).limit(limit - len(found))
-        keys = [tuple(key) for one in ranges for key in connection.execute(query.where(*one))]
+        keys = [tuple(key) for one in ranges for key in connection.execute(query.where(one))]
         found += [test_id for _, test_id in heapq.nlargest(limit - len(found), keys)]
     rows = {row.id: row for row in described(connection, tests.c.id.in_(found))}
     return [rows[test_id] for test_id in found if test_id in rows]
@@ -109,18 +102,20 @@ def _site_ids(rights: Rights, filters: Filters) -> list[int] | None:
     return [site_id] if site_id and (rights.site_ids is None or site_id in rights.site_ids) else []
 
 
-def _unindexed(site_ids: list[int]) -> ColumnElement[bool]:
-    return (tests.c.site_id + 0).in_(site_ids)
-
-
-def _few_people(connection: Connection, filters: Filters) -> list[int] | None:
+def _plan(
+    connection: Connection, filters: Filters, site_ids: list[int] | None
+) -> tuple[ColumnElement[int], list[ColumnElement[bool]]]:
+    """The urgency to compare, and the ranges to read and merge. Adding 0 to a column keeps its index out of a query."""
     if not (filters.name or filters.person):
-        return None
-    query = select(people.c.id).where(named_like(filters.name)).limit(_FEW_PEOPLE + 1)
+        return tests.c.urgency, [true()] if site_ids is None else [tests.c.site_id == each for each in site_ids]
+    named = select(people.c.id).where(named_like(filters.name))
     if filters.person:
-        query = query.where(people.c.id == number(filters.person))
-    person_ids = list(connection.scalars(query))
-    return person_ids if len(person_ids) <= _FEW_PEOPLE else None
+        named = named.where(people.c.id == number(filters.person))
+    person_ids = connection.scalars(named.limit(_FEW_PEOPLE + 1)).all()
+    at_sites = Rights(site_ids=None if site_ids is None else frozenset(site_ids)).covers
+    if len(person_ids) <= _FEW_PEOPLE:
+        return tests.c.urgency + 0, [tests.c.person_id.in_(person_ids) & at_sites(tests.c.site_id + 0)]
+    return tests.c.urgency, [(tests.c.person_id + 0).in_(named) & at_sites(tests.c.site_id)]
 
 
 def conditions(filters: Filters) -> list[ColumnElement[bool]]:

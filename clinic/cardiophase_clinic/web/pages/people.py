@@ -20,7 +20,7 @@ def person_page(visit: Visit) -> Response:
         keeper = keeps_person(connection, visit.user.rights, visit.person.id)
     visit.note("saw a person", tests=own, people=[visit.person.id])
     shown = {"person": visit.person, "tests": own, "trend": history.trend(own), "most": history.MOST_TESTS}
-    return visit.page("person.html", **shown, keeper=keeper, filters=Filters(person=str(visit.person.id)))
+    return visit.page("person.html", 200, **shown, keeper=keeper, filters=Filters(person=str(visit.person.id)))
 
 
 def export(visit: Visit) -> Response:

@@ -28,6 +28,7 @@ export function showPaper({ strip, unfiltered, result, calibrated }, startS) {
     const middle = (frame.scrollLeft + frame.clientWidth / 2) / frame.scrollWidth;
     zoom = Math.max(0, Math.min(ZOOMS.length - 1, zoom + step));
     frame.style.setProperty("--zoom", ZOOMS[zoom]);
+    frame.classList.toggle("zoomed", zoom > 0);
     frame.scrollLeft = middle * frame.scrollWidth - frame.clientWidth / 2;
     frame.querySelector(".calipers .legs")?.scrollIntoView({ block: "nearest", inline: "center" });
     byId("zoom").value = `${ZOOMS[zoom]}×`;

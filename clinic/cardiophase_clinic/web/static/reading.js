@@ -68,7 +68,6 @@ function showEigenoscope(data) {
 }
 
 async function draw() {
-  byId("review-next").disabled = true; // a quick second key must not pass a test that nobody saw
   try {
     const data = await fetchData(`${path}/drawings?part=${part}`);
     showPaper(data, Number(startS));
@@ -82,7 +81,7 @@ async function draw() {
     byId("strip").hidden = true;
     say("trouble", `The recording cannot be shown. ${error.message}`);
   }
-  byId("review-next").disabled = false;
+  byId("review-next").disabled = false; // only now, so that a quick second key cannot pass a test that nobody saw
 }
 
 function guardForm() {

@@ -1,0 +1,146 @@
+"""The pages, driven in Chromium."""
+
+import re
+
+import pytest
+import pytest_asyncio
+from playwright.async_api import expect
+
+from cardiophase_clinic.database import tables
+from cardiophase_clinic.web.visit import COOKIE
+from tests.clinic.web.practice import recorded, served
+from tests.kiosk.conftest import browser, tab  # noqa: F401 (fixtures; a script error in the tab fails the test)
+
+pytestmark = pytest.mark.asyncio(loop_scope="module")
+expect.set_options(timeout=60_000)
+
+MARKUP = '<img src=x onerror="alert(1)">{{7*7}}</textarea></script>'
+
+
+@pytest_asyncio.fixture(loop_scope="module")
+async def page(practice, tab):  # noqa: F811
+    """Logged in, with `page.open(path)`."""
+    token = practice.add_user("Ada", practice.north, admin=True)
+    with served(practice.app) as url:
+        await tab.context.add_cookies([{"name": COOKIE, "value": token, "url": url}])
+        await tab.set_viewport_size({"width": 1440, "height": 800})
+        tab.set_default_timeout(60_000)
+        tab.open = lambda path: tab.goto(url + path)
+        yield tab
+        await tab.goto("about:blank")
+
+
+async def drawn(page, test):
+    await expect(page).to_have_title(re.compile(f"^Test {test.id} "))
+    await expect(page.locator(".paper").first).to_be_visible()
+
+
+async def measure_pulse(page):
+    """From the corner where the calibration pulse rises, five large squares across and two up."""
+    corners = await page.locator(".paper").first.evaluate(
+        """paper => {
+          const baseline = paper.querySelector(".ink.pulse")?.getPointAtLength(0).y ?? 15;
+          const on = (x, y) => new DOMPoint(x, y).matrixTransform(paper.getScreenCTM());
+          return [on(5, baseline), on(30, baseline - 10)].map(({x, y}) => [x, y]);
+        }"""
+    )
+    await page.keyboard.press("Escape")
+    await page.mouse.move(*corners[0])
+    await page.mouse.down()
+    await page.mouse.move(*corners[1], steps=3)
+    await page.mouse.up()
+    return await page.locator("#measure").text_content()
+
+
+async def use_calipers(page):
+    if await page.locator("#calipers").get_attribute("aria-pressed") == "false":
+        await page.keyboard.press("c")
+
+
+async def test_a_doctor_logs_in_and_works_through_the_inbox_by_keyboard(practice, page):
+    green, red, yellow = (practice.add_test(light, name=light.title()) for light in ("green", "red", "yellow"))
+    await page.context.clear_cookies()
+    await page.open("/")
+    await page.get_by_label("Name").fill("Ada")
+    await page.get_by_label("Password").fill(practice.passwords["Ada"])
+    await page.keyboard.press("Enter")
+    await expect(page.locator("tbody .light:has(svg)")).to_have_text(["Red", "Yellow", "Green"])
+    for key, test in (("n", red), ("r", yellow), ("n", green), ("n", yellow)):
+        await page.keyboard.press(key)
+        await drawn(page, test)
+    await page.get_by_label("Light").select_option("green")
+    await page.keyboard.press("m")
+    await page.keyboard.type("rest, then run again")  # none of these letters is a shortcut here
+    await page.keyboard.press("Control+Enter")
+    await drawn(page, green)
+    await page.keyboard.press("r")
+    await expect(page.get_by_text(f"Test {green.id} is marked as reviewed")).to_be_visible()
+    assert [(test.light, test.reviewed_by) for test in practice.rows(tables.tests)] == [
+        (light, "Ada") for light in ("green", "red", "green")
+    ]
+    assert [letter.text for letter in practice.rows(tables.letters)] == ["rest, then run again"]
+
+
+async def test_a_tests_page_draws_everything_and_measures_true_at_any_zoom(practice, page):
+    practice.add_test(name="Ann", hours_ago=48)
+    test = practice.add_test(name="Ann", **recorded(rhythm="ventricular-ectopics"))
+    await page.open(f"/tests/{test.id}")
+    await drawn(page, test)
+    for part in (".panel-beat .gaussians", ".panel-portrait .averaged", ".checks tbody tr", "#trend .point"):
+        await expect(page.locator(part).first).to_be_attached()
+    await expect(page.locator("#strip")).to_be_in_viewport(ratio=1)
+    await use_calipers(page)
+    assert await measure_pulse(page) == "1000 ms · 60/min · +1.00 mV"
+    await page.keyboard.press("Shift+ArrowRight")
+    await expect(page.locator("#measure")).to_contain_text("1004 ms")
+    width = (await page.locator(".paper").first.bounding_box())["width"]
+    await page.keyboard.press("+")
+    assert (await page.locator(".paper").first.bounding_box())["width"] == pytest.approx(2 * width, rel=0.03)
+    assert await measure_pulse(page) == "1000 ms · 60/min · +1.00 mV"
+    filtered = await page.locator(".trace").first.get_attribute("d")
+    await page.keyboard.press("u")
+    await expect(page.locator(".trace").first).not_to_have_attribute("d", filtered)
+
+    core = page.get_by_text(re.compile("^Core: "))
+    usual = await core.text_content()
+    odd = await page.locator("option", has_text="Periphery").first.get_attribute("value")
+    await page.locator("#eigenoscope select").select_option(odd)
+    await expect(core).not_to_have_text(usual)
+
+
+async def test_an_uncalibrated_test_shows_no_millivolts(practice, page):
+    test = practice.add_test(**recorded(calibrated=False))
+    await page.open(f"/tests/{test.id}")
+    await drawn(page, test)
+    await use_calipers(page)
+    assert await measure_pulse(page) == "1000 ms · 60/min"
+    assert "mV" not in await page.locator(".recording").inner_text()
+    await expect(page.locator("#scale")).to_contain_text("uncalibrated")
+
+
+async def test_markup_stays_text_and_every_page_fits_a_phone(practice, page):
+    practice.add_device(MARKUP, "North")
+    practice.add_device("Other", MARKUP)
+    reasons = [{"code": "fast", "text": MARKUP}]
+    for _ in range(2):
+        test = practice.add_test(name=MARKUP, result=recorded()["result"] | {"reasons": reasons, "qrs_shape": MARKUP})
+    practice.logged_in("Bo", practice.north).send_form(f"/tests/{test.id}/review", comment=MARKUP, note=MARKUP)
+    await page.set_viewport_size({"width": 375, "height": 700})
+    for path in ("/", "/people/1", "/fleet", "/admin/users", "/admin/users/1", f"/tests/{test.id}"):
+        await page.open(path)
+        await expect(page.locator("main")).to_contain_text(MARKUP)
+        if "tests" in path:
+            await expect(page.locator(".figures")).to_contain_text(MARKUP)
+        assert await page.locator("main img").count() == 0
+        assert await page.evaluate("document.documentElement.scrollWidth") <= 375, path
+
+
+async def test_the_inbox_tells_of_new_tests(practice, page):
+    await page.clock.install()
+    await page.open("/")
+    practice.add_test(name="First")
+    await page.clock.run_for(5000)
+    await expect(page.locator("tbody")).to_contain_text("First")
+    practice.add_test("red")
+    await expect(page.get_by_text("A red test has arrived")).to_be_visible()
+    await expect(page.locator("tbody tr")).to_have_count(1)

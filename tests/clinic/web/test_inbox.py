@@ -1,0 +1,112 @@
+import csv
+import io
+import random
+import re
+from datetime import datetime, timedelta
+from html import unescape
+
+import pytest
+
+from cardiophase_clinic.access.rights import Rights
+from cardiophase_clinic.database import fleet, intake, reviews, tables
+from cardiophase_clinic.web import worklist
+from cardiophase_clinic.web.pages import downloads
+from cardiophase_clinic.web.worklist import Filters
+from cardiophase_sync.delivery.messages import LIGHTS, Person, Status
+from tests.clinic.making import submission
+
+NAMES = ["Анна Коваль", "Ben 100%", "Ben Stone"]
+
+
+def listed(answer):
+    return [int(number) for number in re.findall(r'class="row" href="/tests/(\d+)', answer.text)]
+
+
+def fill(practice, count):
+    """Many tests share a time, and some a midnight."""
+    chance, start = random.Random(0), datetime(2026, 3, 1).astimezone()
+    senders = [practice.north, practice.south, practice.add_device("Gate", "West")]
+    people = [None, *(Person(str(key), name) for key, name in enumerate(NAMES))]
+    times = [start + timedelta(hours=12 * step) for step in range(8)]
+    batch = [
+        (chance.choice(senders), submission(chance.choice(LIGHTS), person=chance.choice(people), taken_at=at))
+        for at in chance.choices(times, k=count)
+    ]
+    with practice.database.write() as connection:
+        intake.store_tests(connection, batch)
+        for test_id in chance.sample(range(1, count + 1), count // 3):
+            reviews.review(connection, test_id, "Ada")
+        rows = worklist.described(connection)
+    return sorted(rows, key=lambda test: (test.urgency, test.taken_at, test.id), reverse=True)
+
+
+@pytest.mark.parametrize("few_people", [300, 1])
+def test_paging_gives_each_matching_test_once_and_in_order(either, monkeypatch, few_people):
+    monkeypatch.setattr(worklist, "_FEW_PEOPLE", few_people)
+    everything = fill(either, 120)
+    person_id = next(test.person_id for test in everything if test.person_id)
+    cases = [
+        (Filters(), lambda test: True),
+        (Filters(site="2", light="red"), lambda test: (test.site, test.light) == ("South", "red")),
+        (Filters(name="коваль " + "Анна".upper()), lambda test: test.name == NAMES[0]),
+        (Filters(name="%", state="reviewed"), lambda test: test.name == NAMES[1] and test.reviewed_at),
+        (Filters(person=str(person_id)), lambda test: test.person_id == person_id),
+        (Filters(since="2026-03-02", until="2026-03-03"), lambda test: test.taken_at.astimezone().day in (2, 3)),
+        (Filters(state="unreviewed"), lambda test: not test.reviewed_at),
+    ]
+    with either.database.read() as connection:
+        for site_ids in (None, frozenset({1, 2})):
+            for filters, matches in cases:
+                found, after = [], ""
+                while page := worklist.page(connection, Rights(site_ids=site_ids), filters, after=after, limit=7):
+                    found, after = found + page, worklist.place(page[-1])
+                wanted = [test for test in everything if matches(test) and test.site_id in (site_ids or {1, 2, 3})]
+                assert found == wanted, filters
+
+
+def test_the_pages_link_up(practice):
+    wanted = [test.id for test in fill(practice, 170) if test.site != "West"]
+    browser, link, found = practice.logged_in("Ada", practice.north, practice.south), "/", []
+    while link:
+        answer = browser.get(unescape(link))
+        found += listed(answer)
+        link = "".join(re.findall('rel="next" href="([^"]+)', answer.text))
+    assert len(found) > 100
+    assert found == wanted
+
+
+def test_an_old_red_comes_first_and_next_goes_round(practice):
+    green, red = practice.add_test("green"), practice.add_test("red", hours_ago=500)
+    unwell = practice.add_test("green", hours_ago=1, symptoms=("chest_pain",))
+    browser = practice.logged_in("Ada", practice.north)
+    assert listed(browser.get("/")) == [red.id, unwell.id, green.id]
+    assert "chest pain" in browser.get("/").text
+    led_to = [browser.get("/next", params={"after": worklist.place(test)}) for test in (red, unwell, green)]
+    assert [each.headers["location"] for each in led_to] == [f"/tests/{test.id}" for test in (unwell, green, red)]
+    browser.send_form(f"/tests/{red.id}/review")
+    assert listed(browser.get("/")) == [unwell.id, green.id, red.id]
+    assert browser.get("/next?light=red").headers["location"] == "/?light=red"
+
+
+def test_the_csv_follows_the_filters_and_holds_no_formula(practice, monkeypatch):
+    practice.add_test("red", name="=1+1")
+    practice.add_test("green")
+    browser = practice.logged_in("Ada", practice.north)
+    rows = csv.DictReader(io.StringIO(browser.get("/inbox.csv?light=red").content.decode("utf-8-sig")))
+    assert [(row["light"], row["person"]) for row in rows] == [("red", "'=1+1")]
+    monkeypatch.setattr(downloads, "MOST_ROWS", 1)
+    assert "at most 1 tests" in browser.get("/inbox.csv").text
+
+
+def test_the_fleet_shows_contact_backlog_and_retries_at_ones_sites(either):
+    for light in ["retry"] * 3 + ["green"] * 5:
+        either.add_test(light)
+    either.add_test("retry", hours_ago=24 * 40)
+    with either.database.write() as connection:
+        fleet.note_contact(connection, either.north.device_id, Status("n", backlog=17, software="1.2"))
+    page = either.logged_in("Bo", either.north).get("/fleet").text
+    cells = [" ".join(re.sub("<[^>]+>", "", cell).split()) for cell in re.findall("<td.*?</td>", page, re.S)]
+    assert cells[:3] + cells[4:] == ["Lobby", "North", "Tests waiting Many retries", "17", "0", "8", "38 %", "1.2"]
+    assert cells[3].endswith("just now")
+    assert "Never connected" in either.logged_in("Ada", admin=True).get("/fleet").text
+    assert len(either.rows(tables.devices)) == 2

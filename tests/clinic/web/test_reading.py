@@ -1,0 +1,142 @@
+import io
+from datetime import UTC, datetime
+
+import edfio
+import numpy as np
+import pytest
+from fhir.resources.R4B.bundle import Bundle
+from fhir.resources.R4B.capabilitystatement import CapabilityStatement
+
+from cardiophase import decompress
+from cardiophase.compression import read_header
+from cardiophase_clinic.database import Database, intake, mail, tables
+from cardiophase_clinic.web.pages import reading
+from cardiophase_sync.delivery.messages import Original
+from tests.clinic.web.practice import recorded
+
+
+@pytest.fixture
+def doctor(practice):
+    return practice.logged_in("Ada", practice.north)
+
+
+def letters(practice):
+    with practice.database.read() as connection:
+        return [(each.kind, each.author, each.text) for each in mail.waiting(connection, practice.north.device_id)]
+
+
+def answer_with(practice, original):
+    with practice.database.write() as connection:
+        intake.store_original(connection, practice.north, original)
+
+
+def test_an_overrule_keeps_the_devices_light_and_only_the_note_goes_back(either):
+    test, doctor = either.add_test("red"), either.logged_in("Ada", either.north)
+    doctor.send_form(f"/tests/{test.id}/review", light="green", comment="Artefact", note="Please test again.")
+    [row] = either.rows(tables.tests)
+    assert (row.light, row.device_light, row.reviewed_by) == ("green", "red", "Ada")
+    assert letters(either) == [("note", "Ada", "Please test again.")]
+    assert either.log(test=test.id) == [("Ada", "overruled a light"), ("Ada", "wrote a note")]
+    doctor.send_form(f"/tests/{test.id}/review", light="")
+    doctor.send_form(f"/tests/{test.id}/reopen")
+    [row] = either.rows(tables.tests)
+    assert (row.light, row.reviewed_at) == ("green", None)
+
+
+def test_a_note_alone_reviews_nothing_and_a_refused_one_is_handed_back(practice, doctor):
+    path = f"/tests/{practice.add_test('red').id}/review"
+    refused = doctor.send_form(path, note="word " * 500, comment="Seen")
+    assert (refused.status_code, refused.text.count("word "), "Seen" in refused.text) == (400, 500, True)
+    assert doctor.send_form(path, then="note", note="Call us", light="green").status_code == 400
+    doctor.send_form(path, then="note", note="Call us")
+    assert practice.rows(tables.tests)[0].reviewed_at is None
+    assert letters(practice) == [("note", "Ada", "Call us")]
+
+
+def test_the_error_is_stated_until_the_original_comes(practice, doctor):
+    test, exact = practice.add_test(**recorded()), recorded(prdn=0)["record"]
+    path, prdn = f"/tests/{test.id}", read_header(recorded()["record"]).prdn
+    assert f"error {prdn:.1f} % (PRDN)" in doctor.get(path).text
+    doctor.send_form(f"{path}/original")
+    assert "The original is asked for" in doctor.get(path).text
+    assert letters(practice) == [("original", "Ada", "")]
+    answer_with(practice, Original(test.uid, refusal="the test was deleted"))
+    assert "could not be had: the test was deleted" in doctor.get(path).text
+    doctor.send_form(f"{path}/original")
+    answer_with(practice, Original(test.uid, exact))
+    assert "Lossless original" in doctor.get(path).text
+    assert doctor.get(f"{path}/download/cph").content == exact
+    assert doctor.get(f"{path}/drawings").json()["unfiltered"]["samples"] == pytest.approx(decompress(exact).samples_mv)
+
+
+def test_a_damaged_record_or_result_leaves_the_test_reviewable(practice, doctor):
+    odd = {"light": "red", "pr_ms": "x", "qrs_ms": 10**400, "st_mv": [], "checks": 3, "waves": 1, "notes": [1]}
+    ancient = datetime(1, 1, 1, tzinfo=UTC)
+    for test in (practice.add_test("red", record=b"rubbish"), practice.add_test(result=odd, taken_at=ancient)):
+        assert "Reviewed, open the next" in doctor.get(f"/tests/{test.id}").text
+        for tail in ("drawings", "download/pdf", "download/edf", "download/json"):
+            assert doctor.get(f"/tests/{test.id}/{tail}").status_code in (200, 400)
+    assert "cannot be shown" in doctor.get("/tests/1").text
+    for path in ("/", "/inbox.csv", "/fhir/Observation"):
+        assert doctor.get(path).status_code == 200
+
+
+def test_a_long_record_is_drawn_in_parts(practice, doctor, monkeypatch):
+    monkeypatch.setattr(reading, "PART_S", 20)
+    path = f"/tests/{practice.add_test(**recorded(prdn=0)).id}"
+    assert "Part 2 of 2" in doctor.get(f"{path}?part=2").text
+    second = doctor.get(f"{path}/drawings?part=2").json()["unfiltered"]["samples"]
+    assert second == pytest.approx(decompress(recorded(prdn=0)["record"]).samples_mv[5000:])
+    assert doctor.get(f"{path}/drawings?part=3").status_code == 400
+
+
+def test_downloads_hold_the_test_and_no_name_in_their_own(practice, doctor):
+    practice.add_test(name="Анна", hours_ago=30)
+    path = f"/tests/{practice.add_test(name='Анна', **recorded()).id}/download"
+    pdf = doctor.get(f"{path}/pdf?paper=letter")
+    assert pdf.content.startswith(b"%PDF")
+    assert pdf.headers["content-disposition"].isascii()
+    signal = edfio.read_edf(io.BytesIO(doctor.get(f"{path}/edf").content)).signals[0]
+    assert np.corrcoef(signal.data, decompress(recorded()["record"]).samples_mv)[0, 1] > 0.9999
+    assert len(doctor.get(f"{path}/csv").text.splitlines()) > 7500
+    assert doctor.get(f"{path}/exe").status_code == 404
+    assert practice.log(test=2) == [("Ada", "downloaded a test")] * 3
+
+
+def test_every_fhir_reference_leads_somewhere(practice, doctor):
+    CapabilityStatement.model_validate(practice.browser().get("/fhir/metadata").json())
+    for test in (practice.add_test(name="Ann", **recorded()), practice.add_test(**recorded())):
+        report = doctor.get(f"/fhir/DiagnosticReport/{test.id}").json()
+        light = doctor.get(f"/fhir/{report['result'][0]['reference']}").json()
+        for link in (report["subject"], light["device"], *light["derivedFrom"], *report["result"][:3]):
+            resource = doctor.get(f"/fhir/{link['reference']}").json()
+            assert f"{resource['resourceType']}/{resource['id']}" == link["reference"]
+    Bundle.model_validate(doctor.get(f"/fhir/Bundle/{test.id}").json())
+    assert report["status"] == "preliminary"
+    doctor.send_form(f"/tests/{test.id}/review", light="red")
+    report = doctor.get(f"/fhir/DiagnosticReport/{test.id}").json()
+    assert (report["status"], report["conclusionCode"][0]["coding"][0]["code"]) == ("final", "red")
+    assert doctor.post(f"/fhir/DiagnosticReport/{test.id}").json()["issue"][0]["code"] == "not-supported"
+
+
+def test_fhir_searches_page_and_refuse_what_they_cannot_do(either):
+    doctor = either.logged_in("Ada", either.north)
+    for day, name in enumerate(["Ann", "Ben", "Ann", "Ann"], 1):
+        either.add_test(name=name, taken_at=datetime(2026, 3, day, 12).astimezone())
+
+    def ids(link):
+        found = Bundle.model_validate(doctor.get(link).json())
+        return [entry.resource.id for entry in found.entry or ()] + (ids(found.link[0].url) if found.link else [])
+
+    assert ids("/fhir/DiagnosticReport?patient=Patient/1&_count=2") == ["4", "3", "1"]
+    assert ids("/fhir/DiagnosticReport?date=ge2026-03-02&date=le2026-03-03") == ["3", "2"]
+    assert ids("/fhir/Observation?date=2026-03-02&code=http://loinc.org|8867-4") == ["2.heart-rate"]
+    assert ids("/fhir/Patient?name=ann&_count=1") == ["1"]
+    assert doctor.get("/fhir/Observation?patient.name=Ann").status_code == 400
+
+
+def test_a_database_out_of_reach_gets_one_line(practice, tmp_path):
+    token = practice.add_user("Ada")
+    practice.database.engine = Database(f"sqlite:///{tmp_path}/gone/clinic.sqlite3").engine
+    answer = practice.browser(token).get("/")
+    assert (answer.status_code, "out of reach" in answer.text, str(tmp_path) in answer.text) == (503, True, False)

@@ -1,0 +1,158 @@
+"""Walks the route table, so that a new route is checked without anyone remembering to."""
+
+import re
+
+import pytest
+from starlette.routing import Mount
+
+from cardiophase_clinic.access import sessions, users
+from cardiophase_clinic.access.tables import audit, audit_subjects
+from cardiophase_clinic.database.tables import metadata
+from cardiophase_clinic.web.app import ENDPOINTS
+from cardiophase_clinic.web.gate import MAX_FORM_BYTES, Gate
+from tests.clinic.web.practice import recorded
+
+SECRET = "Secret Southerner"
+GUARDED = [each for each in ENDPOINTS if each.right != "anyone"]
+SCOPED = [each for each in ENDPOINTS if re.search("{(test|person|device)}", each.path)]
+
+
+def path_to(endpoint, test, /, **changes):
+    values = {"test": test.id, "person": test.person_id, "device": test.device_id, "user": 1}
+    return endpoint.path.format(**values | {"format": "csv", "part": "light"} | changes)
+
+
+def ask(browser, endpoint, test, /, **changes):
+    path = path_to(endpoint, test, **changes)
+    if endpoint.method == "GET":
+        return browser.get(path, params={"exemplar": 3} if "eigenoscope" in path else {})
+    return browser.send_form(path, confirm="erase", then="stay", name="Mallory", admin="on")
+
+
+def contents(practice):
+    return {
+        name: practice.rows(table) for name, table in metadata.tables.items() if table not in (audit, audit_subjects)
+    }
+
+
+@pytest.fixture
+def southern(practice):
+    return practice.add_test("red", at=practice.south, name=SECRET)
+
+
+def test_every_route_goes_through_the_gate_and_few_are_open(practice):
+    mounts = [route.path for route in practice.app.routes if isinstance(route, Mount)]
+    gates = [route.endpoint.__self__ for route in practice.app.routes if not isinstance(route, Mount)]
+    assert mounts == ["/static", "/kiosk"]
+    assert all(isinstance(gate, Gate) for gate in gates)
+    assert {gate.endpoint.path for gate in gates if gate.endpoint.right == "anyone"} == {"/login", "/fhir/metadata"}
+    names = {name for each in ENDPOINTS for name in re.findall(r"{(\w+)}", each.path)}
+    assert names == {"test", "person", "device", "user", "format", "part"}  # a new one needs its own check
+    assert {each.right for each in ENDPOINTS if re.search("^/admin|erase$|export$", each.path)} == {"admin"}
+
+
+@pytest.mark.parametrize("token", [None, "made-up"])
+def test_nothing_opens_without_a_session(practice, southern, token):
+    before = contents(practice)
+    for endpoint in GUARDED:
+        answer = ask(practice.browser(token), endpoint, southern)
+        assert answer.status_code == 401 or answer.headers["location"].startswith("/login"), endpoint.path
+        assert SECRET not in answer.text
+    assert contents(practice) == before
+
+
+def test_even_an_administrator_reaches_nothing_at_another_site(practice, southern):
+    browser = practice.logged_in("Ada", practice.north, admin=True)
+    before = contents(practice)
+    for endpoint in SCOPED:
+        answer, absent = (
+            ask(browser, endpoint, southern),
+            ask(browser, endpoint, southern, test=99, person=99, device=99),
+        )
+        assert (answer.status_code, answer.text) == (404, absent.text), endpoint.path
+    for endpoint in [each for each in GUARDED if each.method == "GET" and each not in SCOPED]:
+        path = path_to(endpoint, southern)
+        for query in ("", f"site={southern.site_id}", f"person={southern.person_id}", "name=South", "patient=1"):
+            answer = browser.get(f"{path}?{query}", follow_redirects=True)
+            assert not re.search(f"{SECRET}|/tests/1|Report/1|Observation/1", answer.text), (path, query)
+    assert browser.get("/waiting").json()["red"] == 0
+    assert contents(practice) == before
+    assert ("Ada", "was refused") in practice.log()
+
+
+def test_the_same_routes_open_at_ones_own_site_and_each_look_is_logged(either):
+    test = either.add_test(name=SECRET, **recorded())
+    browser = either.logged_in("Ada", either.north)
+    for endpoint in [each for each in GUARDED if each.method == "GET" and each.right != "admin"]:
+        if endpoint.path.endswith(".patient"):  # only a guest's test has one
+            continue
+        logged = len(either.log(person=test.person_id))
+        answer = ask(browser, endpoint, test)
+        assert answer.status_code in (200, 204, 303), (endpoint.path, answer.text)
+        if SECRET in answer.text or "{test}" in endpoint.path:
+            assert len(either.log(person=test.person_id)) == logged + 1, endpoint.path
+        assert answer.headers["cache-control"] == "no-store"
+        assert "default-src 'none'" in answer.headers["content-security-policy"]
+
+
+def test_a_clinician_cannot_administer(practice, southern):
+    browser = practice.logged_in("Bo", practice.south)
+    before = contents(practice)
+    for endpoint in [each for each in ENDPOINTS if each.right == "admin"]:
+        assert ask(browser, endpoint, southern).status_code == 403, endpoint.path
+    assert contents(practice) == before
+
+
+def test_no_form_is_taken_without_its_token_or_from_another_site(practice, southern):
+    browser = practice.logged_in("Ada", practice.south, admin=True)
+    before = contents(practice)
+    for endpoint in [each for each in ENDPOINTS if each.method == "POST"]:
+        path = path_to(endpoint, southern)
+        for token in ("", "é", sessions.digest("form "), sessions.digest("form another")):
+            assert "out of date" in browser.post(path, data={"csrf": token, "confirm": "erase"}).text, path
+        browser.headers["sec-fetch-site"] = "same-site"
+        assert "out of date" in ask(browser, endpoint, southern).text
+        del browser.headers["sec-fetch-site"]
+    assert contents(practice) == before
+
+
+def test_a_key_opens_only_fhir_and_is_no_cookie(practice, southern):
+    cookie = practice.add_user("Ada", practice.south, admin=True)
+    with practice.database.write() as connection:
+        key = sessions.start(connection, users.find_user(connection, "Ada").id, "program")
+    program = practice.browser()
+    program.headers["authorization"] = f"Bearer {key}"
+    opened = {each.path for each in GUARDED if ask(program, each, southern).status_code not in (303, 401)}
+    assert opened == {each.path for each in GUARDED if each.path.startswith("/fhir/") and each.method == "GET"}
+    assert practice.browser(key).get("/").status_code == 303
+    assert practice.browser().get("/fhir/Patient", headers={"authorization": f"Bearer {cookie}"}).status_code == 401
+
+
+def test_a_person_tested_at_two_sites_is_shown_only_in_part(practice):
+    moved = type(practice.north)(practice.north.device_id, practice.south.site_id)
+    here, there = practice.add_test(name="Mover"), practice.add_test("red", at=moved, name="Mover")
+    browser = practice.logged_in("Ada", practice.north, admin=True)
+    for path in (f"/people/{here.person_id}", f"/tests/{here.id}"):
+        assert f"/tests/{there.id}" not in browser.get(path).text
+    for action in ("export", "erase"):
+        assert browser.send_form(f"/people/{here.person_id}/{action}", confirm="erase").status_code == 403
+
+
+def test_nonsense_in_an_address_or_a_form_never_breaks_a_page(either):
+    test = either.add_test(name="Ann")
+    browser = either.logged_in("Ada", either.north, admin=True)
+    keys = {
+        "/": "site name person light since until state after reviewed",
+        "/admin/audit": "actor test before",
+        "/fhir/Observation": "patient date _count",
+        "/fhir/Patient": "name",
+        f"/tests/{test.id}": "part",
+    }
+    for odd in ("9" * 5000, "\0", "-1'\"%_\\", "0001-01-01", f"{10**30}_1_1"):
+        for path, names in keys.items():
+            for key in names.split():
+                assert browser.get(path, params={key: odd}).status_code in (200, 400), (path, key, odd)
+        assert browser.send_form("/admin/users", name=odd, site=odd).status_code == 400
+        assert browser.send_form(f"/tests/{test.id}/review", light=odd).status_code == 400
+    assert browser.get(f"/tests/{'9' * 5000}").status_code == 404
+    assert browser.send_form(f"/tests/{test.id}/review", note="x" * MAX_FORM_BYTES).status_code == 413
