@@ -67,6 +67,10 @@ class Clinic:
         with self.database.read() as connection:
             return fleet.senders(connection, [identity]).get(identity)
 
+    def worker_group(self) -> str:
+        """A secret, since Mosquitto lets any client join a shared subscription, and drops its share of the messages."""
+        return (self.folder.workers / "group").read_text().strip()
+
     @contextmanager
     def worker_bundle(self, number: int | None) -> Iterator[Path]:
         """Holds a worker's identity, by default the first that is free. Two with the same would evict each other."""
@@ -117,6 +121,8 @@ class Clinic:
         for name in WORKERS:
             if not (path := folder.workers / f"{name}.toml").exists():  # each is told its broker when it starts
                 self._bundle(Broker(LOOPBACK, 1), name, self._authority.issue_client(name)).write(path)
+        if not (folder.workers / "group").exists():
+            write_private(folder.workers / "group", secrets.token_hex(16))
         self._publish_revocations()
         issued = self._authority.issue_broker(dict.fromkeys([address.host, "localhost", LOOPBACK]))
         files = {

@@ -24,7 +24,7 @@ async def main(folder, total):
         analysis = Analysis("green" if number % 10 else "red", (), Message("none", ""))
         test_id = await asyncio.to_thread(store.add, recording, analysis, source="sensor", origin="chords", share=True)
         print(f"stored {test_id}\n", end="", flush=True)
-        await asyncio.sleep(0.02)
+        await asyncio.sleep(0.01)
     await sending
 
 

@@ -167,7 +167,7 @@ async def test_a_device_cannot_read_another(site):
     options = {"identifier": bundle.identity, "tls_context": bundle.tls_context(own), "timeout": 60}
     async with site.serving(), aiomqtt.Client("127.0.0.1", bundle.broker.port, **options) as client:
         wanted = ["#", topics.up("+", "#"), topics.down(them, "#"), topics.down(bundle.identity, "#")]
-        await client.subscribe([(each, 1) for each in wanted])
+        await client.subscribe([(each, 1) for each in (*wanted, f"$share/ingest/{topics.up('+', '#')}")])
         await deliver(other, MemoryOutbox(submission()))
         await client.publish(topics.up(bundle.identity, "test", "mine"), b"")
         first = await asyncio.wait_for(anext(client.messages), 60)

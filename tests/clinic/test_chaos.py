@@ -4,7 +4,7 @@ import sys
 from contextlib import ExitStack, closing
 from pathlib import Path
 
-from sqlalchemy import select
+from sqlalchemy import func, select
 
 from cardiophase.delivery.enrolment import Enrolment
 from cardiophase.delivery.outbox import Outbox
@@ -41,16 +41,23 @@ def test_a_thousand_tests_arrive_exactly_once_whatever_is_killed(needs_mosquitto
             with clinic.database.read() as connection:
                 return connection.scalars(select(tables.tests.c.uid).join(tables.records)).all()
 
+        def count():
+            with clinic.database.read() as connection:
+                return connection.scalar(select(func.count()).select_from(tables.tests))
+
+        on_the_way = 0
         mishaps = [device.restart, broker.restart, worker.restart, cable.cut, cable.go_silent, cable.lose_answers]
         mishaps = chance.sample(mishaps * EACH_MISHAP, len(mishaps) * EACH_MISHAP)
         # Timed by progress rather than by the clock, so each strikes while tests are on their way.
         for mishap, mark in zip(mishaps, range(0, TOTAL - 100, 50), strict=True):
-            due = max(mark + chance.randrange(50), len(arrived()) + 10)
-            device.wait_until(lambda due=due: len(arrived()) >= min(due, TOTAL))
+            due = max(mark + chance.randrange(50), count() + 10)
+            device.wait_until(lambda due=due: count() >= min(due, TOTAL))
+            on_the_way += count() < TOTAL
             mishap()
             assert {test.id for test in store.tests() if test.synced} <= set(arrived())
-        device.wait_until(lambda: len(arrived()) >= TOTAL and Outbox(store).counts() == (0, 0))
+        device.wait_until(lambda: count() >= TOTAL and Outbox(store).counts() == (0, 0))
 
+        assert on_the_way > len(mishaps) / 2
         taken = list(store.tests())
         assert sorted(arrived()) == sorted(test.id for test in taken)
         assert sum(test.synced for test in taken) == len(taken) == TOTAL

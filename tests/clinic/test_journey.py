@@ -29,8 +29,9 @@ def run(program, *arguments, status=0):
     command = [sys.executable, "-m", program, *map(str, arguments)]
     done = subprocess.run(command, capture_output=True, text=True, timeout=240, check=False)
     assert done.returncode == status, done.stderr
+    if "sync" in arguments:
+        assert len(done.stderr.splitlines()) == status
     if status:
-        assert len(done.stderr.splitlines()) == 1
         return done.stderr
     return [json.loads(line) for line in done.stdout.splitlines()] if "--json" in arguments else done.stdout
 

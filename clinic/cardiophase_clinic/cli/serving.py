@@ -54,7 +54,7 @@ def _init(arguments: argparse.Namespace) -> int:
         print(f"The clinic is set up in {printable(folder.path)}.")
         if clinic.settings.broker:
             print(f"Start its broker with: mosquitto -c {printable(folder.mosquitto / 'mosquitto.conf')}")
-        print("Next: `cardiophase-clinic add-user NAME --admin`, `add-device NAME --out BUNDLE`, and `serve`.")
+        print("Next: `add-user NAME --admin --all-sites`, `add-device NAME --out BUNDLE`, and `serve`.")
     return 0
 
 

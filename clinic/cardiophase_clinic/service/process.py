@@ -40,7 +40,7 @@ async def running(clinic: Clinic, *, pages: bool = True, worker: int | None = No
             broker = await stack.enter_async_context(starting)
         ingest = Ingest(clinic.database, metrics, alert=bool(settings.webhook_url))
         bundle = stack.enter_context(clinic.worker_bundle(worker))
-        receiver = Receiver(bundle, broker, ingest, shared=bool(settings.broker))
+        receiver = Receiver(bundle, broker, ingest, group=clinic.worker_group() if settings.broker else None)
         routes = monitoring.routes(clinic.database, receiver, metrics)
         if pages:
             from cardiophase_clinic.web import create_app  # slow to import

@@ -29,7 +29,7 @@ def run(arguments: argparse.Namespace) -> int:
     queued = {test_id for kind, test_id in outbox.waiting(-1) if kind == "test"}
     notes_before, failure = len(outbox.notes()), None
     try:
-        asyncio.run(Sender(store).send_now())
+        asyncio.run(Sender(store).send_now(_load_models))
     except DeliveryError as error:
         failure = str(error)
 
@@ -50,6 +50,12 @@ def run(arguments: argparse.Namespace) -> int:
     if rejected:
         raise CardiophaseError(f"test {rejected[0]} was set aside: {printable(rejections[rejected[0]])}")
     return 0
+
+
+def _load_models() -> None:
+    from cardiophase.cli.models import load_models
+
+    load_models()
 
 
 def _in_words(sent: int, waiting: int, set_aside: int, new_notes: int) -> str:

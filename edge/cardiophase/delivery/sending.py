@@ -2,7 +2,7 @@
 
 import asyncio
 import logging
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -29,8 +29,11 @@ class Sender:
         self._enrolment = Enrolment(store.path.parent)
         self._timing = timing or Timing()
 
-    async def send_now(self) -> None:
-        """Raises DeliveryError if the clinic does not answer. A daemon that has the link is left to do the job."""
+    async def send_now(self, prepare: Callable[[], None] = lambda: None) -> None:
+        """Raises DeliveryError if the clinic does not answer. A daemon that has the link is left to do the job.
+
+        `prepare` is called once the clinic has answered, if there is anything to compress.
+        """
         if not self._enrolment.stamp():
             raise CertificateError("missing", "this recorder has joined no clinic; run `cardiophase enrol BUNDLE`")
         clock, patience_s = asyncio.get_running_loop().time, self._timing.patience_s
@@ -39,7 +42,7 @@ class Sender:
             with self._enrolment.sole_use() as free:
                 if free:
                     try:
-                        return await self._deliver(started + patience_s)
+                        return await self._deliver(prepare, started + patience_s)
                     except DeliveryError as error:
                         if isinstance(error, CertificateError) or clock() > started + _INSISTING_S:
                             raise
@@ -65,8 +68,10 @@ class Sender:
                 self.problem = error
                 await self._pause(backoff.next_s(), stamp)
 
-    async def _deliver(self, deadline: float) -> None:
+    async def _deliver(self, prepare: Callable[[], None], deadline: float) -> None:
         async with visit(self._enrolment.path, self._outbox, self._timing, version(), deadline=deadline) as courier:
+            if self._outbox.waiting(1):
+                prepare()
             await courier.deliver()
 
     async def _stay_connected(self, stamp: object, backoff: Backoff) -> None:

@@ -15,7 +15,6 @@ from cardiophase_sync.delivery.messages import Mail, Receipt
 Answer = tuple[str, Receipt | Mail]  # a device's identity, and what it is told
 Handler = Callable[[Sequence[Incoming]], Sequence[Answer]]
 
-SHARE = "$share/ingest/"
 _BATCH = 200
 _PATIENCE_S = 10
 
@@ -23,14 +22,14 @@ log = logging.getLogger(__name__)
 
 
 class Receiver:
-    """`handle` runs in a thread, and answers only for what it has committed."""
+    """`handle` runs in a thread, and answers only for what it has committed. A `group` shares the messages."""
 
-    def __init__(self, bundle_path: Path, broker: Broker, handle: Handler, *, shared: bool) -> None:
+    def __init__(self, bundle_path: Path, broker: Broker, handle: Handler, *, group: str | None) -> None:
         self.connected = asyncio.Event()
         self._path = bundle_path
         self._bundle = replace(Bundle.read(bundle_path), broker=broker)
         self._handle = handle
-        self._subscription = SHARE * shared + topics.up("+", "#")
+        self._subscription = (f"$share/{group}/" if group else "") + topics.up("+", "#")
 
     async def run(self) -> None:
         backoff, told = Backoff(0.2, 3), ""
