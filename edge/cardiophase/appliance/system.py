@@ -1,0 +1,120 @@
+"""What each dropped file does to the system. A method checks its file whole before it changes anything."""
+
+import os
+import re
+import tempfile
+import zoneinfo
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from difflib import get_close_matches
+from pathlib import Path
+
+from cardiophase import settings
+from cardiophase.appliance.text import lines
+from cardiophase.appliance.wifi import Network
+from cardiophase.delivery.enrolment import Enrolment
+from cardiophase.errors import InputError
+from cardiophase_sync.delivery.bundle import write_private
+from cardiophase_sync.delivery.errors import DeliveryError
+
+_PUBLIC_KEY = re.compile(r"(sk-)?(ssh|ecdsa)-[\w@.-]+ AAAA[0-9A-Za-z+/]{60,}=*( .*)?", re.ASCII)
+_FIRST_FREE_PORT = 1024
+
+
+@dataclass(frozen=True)
+class System:
+    """Each method takes a file's content, and says what was done."""
+
+    root: Path
+    data_dir: Path
+
+    def join_wifi(self, data: bytes) -> str:
+        network = Network.parse(data)
+        profiles = self.root / "etc/NetworkManager/system-connections"
+        _save(profiles / f"cardiophase-{network.id}.nmconnection", network.profile())
+        if network.country:
+            _save(self.root / "etc/default/cardiophase-wifi", f"COUNTRY={network.country}\n")
+        return f"The recorder will join the Wi-Fi network {network.name}, if the name and password are right."
+
+    def replace_settings(self, data: bytes) -> str:
+        with self._in_data_dir(data) as draft:
+            if settings.load(self.data_dir, str(draft)).page.port < _FIRST_FREE_PORT:
+                raise InputError(f"on this recorder page.port must be at least {_FIRST_FREE_PORT}")
+            draft.replace(self.data_dir / settings.FILE_NAME)
+        return "These settings replace all earlier ones."
+
+    def enrol(self, data: bytes) -> str:
+        with self._in_data_dir(data) as draft:
+            enrolment = Enrolment(self.data_dir)
+            before, bundle = enrolment.current(), enrolment.enrol(draft)
+        done = f"The recorder is enrolled with the clinic at {bundle.broker}."
+        if before and before.authority != bundle.authority:
+            done += " This is another clinic than before. Waiting and future tests go to it: ask whether people agree."
+        return done
+
+    def set_time_zone(self, data: bytes) -> str:
+        wanted = " ".join(line for _, line in lines(data))[:60]
+        zones = {zone.lower(): zone for zone in zoneinfo.available_timezones() - {"localtime"}}
+        if (zone := zones.get(wanted.lower().replace(" ", "_"))) is None:
+            alike = get_close_matches(wanted, zones.values(), 1, 0.4) or ["Europe/Kyiv"]
+            raise InputError(f"{wanted!r} is not a time zone; write one line such as {alike[0]}")
+        draft = self.root / "etc/localtime.new"
+        draft.parent.mkdir(parents=True, exist_ok=True)
+        draft.unlink(missing_ok=True)
+        draft.symlink_to(f"/usr/share/zoneinfo/{zone}")
+        draft.replace(draft.with_suffix(""))
+        flush(draft.parent)
+        return f"The time zone is {zone}."
+
+    def allow_ssh(self, data: bytes) -> str:
+        keys = [line for _, line in lines(data)]
+        if not keys or not all(map(_PUBLIC_KEY.fullmatch, keys)):
+            raise InputError("it must hold a public key on one line, as in id_ed25519.pub; never the private one")
+        path = self.root / "root/.ssh/authorized_keys"
+        earlier = path.read_text(encoding="utf-8").splitlines() if path.exists() else []
+        _save(path, "".join(f"{key}\n" for key in dict.fromkeys(earlier + keys)))
+        return "The holder of this key can log in as root over SSH."
+
+    @contextmanager
+    def _in_data_dir(self, data: bytes) -> Iterator[Path]:
+        """Acts as the folder's owner, so that the service can read what is written, and root follows no link there."""
+        self.data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
+        with _as_owner_of(self.data_dir), tempfile.TemporaryDirectory(dir=self.data_dir) as folder:
+            draft = Path(folder, "draft")
+            draft.touch(mode=0o600)
+            draft.write_bytes(data)
+            flush(draft)
+            try:
+                yield draft
+            except (InputError, DeliveryError) as error:
+                raise InputError(str(error).removeprefix(f"{draft}: ").replace(str(draft), "this file")) from error
+            flush(self.data_dir)
+
+
+def flush(path: Path) -> None:
+    """Puts a file, or a folder's list of names, beyond the reach of a power cut."""
+    descriptor = os.open(path, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
+
+
+def _save(path: Path, text: str) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    write_private(path, text)
+    flush(path.parent)
+
+
+@contextmanager
+def _as_owner_of(folder: Path) -> Iterator[None]:
+    user, group, found = os.geteuid(), os.getegid(), folder.stat()
+    if user == 0:
+        os.setegid(found.st_gid)
+        os.seteuid(found.st_uid)
+    try:
+        yield
+    finally:
+        os.seteuid(user)
+        os.setegid(group)
