@@ -6,7 +6,7 @@ from importlib import import_module
 import keras
 import tensorflow as tf
 
-RECIPES = ("events", "landmarks", "shape", "rhythm")
+RECIPES = ("events", "landmarks", "polarity", "repolarisation", "rhythm")
 
 
 def main() -> None:

@@ -1,10 +1,9 @@
-"""What the recipes share: a cache, the training loop, and export to TFLite."""
+"""What the recipes share: layers, the training loop, and export to TFLite."""
 
-import pickle
 import tempfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import keras
 import numpy as np
@@ -12,21 +11,7 @@ import tensorflow as tf
 
 from cardiophase.analysis.networks import Network
 
-T = TypeVar("T")
 Batch = dict[str, Any]
-
-BUILD = Path(__file__).parents[1] / "build" / "training"
-MODELS = Path(__file__).parents[1] / "edge" / "cardiophase" / "models"
-
-
-def cached(name: str, make: Callable[[], T]) -> T:
-    """Keeps a slow step's result under build/, which `make models` empties first."""
-    path = BUILD / f"{name}.pickle"
-    if not path.exists():
-        BUILD.mkdir(parents=True, exist_ok=True)
-        path.write_bytes(pickle.dumps(make()))
-    result: T = pickle.loads(path.read_bytes())
-    return result
 
 
 def convolution(x: Any, channels: int, width: int, stride: int = 1, dilation: int = 1) -> Any:

@@ -18,7 +18,8 @@ from cardiophase.analysis.arrays import Floats, moving_mean, windows
 from cardiophase.analysis.events import RATE_HZ, STRIDE, levelled, pass_band
 from cardiophase.analysis.filters import filtered, low_pass
 from training import event_sources
-from training.common import BUILD, MODELS, Batch, cached, export, fit, u_net
+from training.cache import BUILD, MODELS, cached
+from training.common import Batch, export, fit, u_net
 from training.disturbances import Disturbances
 from training.event_sources import Source
 from training.made_hearts import made_source, not_an_ecg

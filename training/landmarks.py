@@ -23,7 +23,8 @@ from cardiophase.generator.heart import EDGE_SIGMAS
 from cardiophase.generator.synthesis import add_waves
 from cardiophase.recording import Recording
 from training import event_sources
-from training.common import BUILD, MODELS, Batch, cached, export, fit, u_net
+from training.cache import BUILD, MODELS, cached
+from training.common import Batch, export, fit, u_net
 from training.disturbances import Disturbances
 from training.made_hearts import random_heart, random_waves
 

@@ -13,7 +13,8 @@ from cardiophase.analysis.cycles import TIME_MS
 from cardiophase.analysis.polarity import outline
 from cardiophase.analysis.portrait import average
 from training import clinical
-from training.common import MODELS, Batch, binary_loss, cached, committee, export, fit
+from training.cache import MODELS, cached
+from training.common import Batch, binary_loss, committee, export, fit
 from training.landmarks import made_beat
 
 STEPS = 2500

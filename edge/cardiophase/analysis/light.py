@@ -3,34 +3,93 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from cardiophase.analysis.result import Check, Light, Message
-from cardiophase.analysis.rules import RULES, check
+from cardiophase.analysis.result import Check, Light, Message, Rhythm
+from cardiophase.analysis.rules import RULES, Rule, check
 from cardiophase.analysis.signs import Signs
 from cardiophase.analysis.wording import message
 
 ZONES: tuple[Light, ...] = ("green", "yellow", "red")
 _URGENCIES = ("routine", "repeat", "doctor", "urgent")
 
+# Scores of the rhythm network, out of 100. `python -m training.limits` shows what they give.
+NOISY_FOR_GREEN, NOISY_FOR_ANY = 15, 50
+OTHER_RHYTHM = 45
+CLEAN_NOISE = 0.2  # by the event network; on such a trace a rule stands even if the rhythm network sees only noise
+_OSCILLATING_S = 1.0
+
+_FIBRILLATION = {"atrial_fibrillation", "irregular_without_p"}
+_BLOCKS = {"complete_block", "high_grade_block", "pause"}
+_ARRHYTHMIAS = _BLOCKS | {"ventricular_tachycardia", "wide_and_fast", "very_fast", "very_slow"}
+_ST_T = {"marked_st_shift", "marked_st_ratio", "st_shift", "st_ratio", "inverted_t"}
+_VAGUE = {"possible_fibrillation", "unusual_rhythm", "no_p_waves"}
+_OF_WIDE_BEATS = _ST_T | {"changed_repolarisation", "wide_qrs", "long_pr"}
+# A reason on the right goes unsaid beside one on the left, which explains it. Its check is still shown.
+_EXPLAINS = (
+    ({"wide_and_fast"}, _OF_WIDE_BEATS | {"fast"}),
+    ({"ventricular_tachycardia"}, {"frequent_ectopics", "dropped_beats"}),
+    ({"atrial_fibrillation"}, {"irregular_without_p"}),
+    (_FIBRILLATION, _VAGUE | {"frequent_ectopics", "dropped_beats", "long_pr"}),
+    (_BLOCKS, {"dropped_beats", "beats_stopped"}),
+    ({"dropped_beats", "frequent_ectopics", "wide_qrs", "long_pr", "no_p_waves"}, {"unusual_rhythm"}),
+    (_ARRHYTHMIAS, _VAGUE),
+    ({"marked_st_shift", "marked_st_ratio"}, {"st_shift", "st_ratio"}),
+    (_ST_T, {"changed_repolarisation"}),
+)
+
 
 @dataclass(frozen=True)
 class Verdict:
     light: Light
-    risk: float
     reasons: tuple[Message, ...]
     advice: Message
-    checks: tuple[Check, ...]
+    rhythm: Rhythm = "noisy"
+    risk: float | None = None
+    checks: tuple[Check, ...] = ()
 
 
-def judge(signs: Signs, limits: Mapping[str, float], concern: float) -> Verdict:
-    """`concern`, from 0 to 1, places the thermometer within its zone."""
+def unread(code: str) -> Verdict:
+    return Verdict("retry", (message(code), message("unread_is_not_clear")), message("retry"))
+
+
+def judge(signs: Signs, limits: Mapping[str, float], *, symmetry_weighed: bool = False) -> Verdict:
     checks = [(rule, check(rule, signs[rule.sign], limits[rule.code])) for rule in RULES if rule.sign in signs]
     gravest = {rule.sign: rule for rule, result in reversed(checks) if result.met}
     met = [rule for rule in RULES if rule in gravest.values()]
-    light = met[0].light if met else "green"
+    if doubt := _doubt(signs, met):
+        return unread(doubt)
+    light, codes = met[0].light if met else "green", {rule.code for rule in met}
+    unsaid = {code for causes, effects in _EXPLAINS if causes & codes for code in effects}
+    reasons = [rule.code for rule in met if rule.code not in unsaid]
+    reasons += ["symmetric_t"] * (
+        symmetry_weighed and "changed_repolarisation" in codes and "wide_and_fast" not in codes
+    )
     return Verdict(
         light=light,
-        risk=(ZONES.index(light) + 0.02 + 0.96 * concern) / len(ZONES),
-        reasons=tuple(message(rule.code) for rule in met),
+        reasons=tuple(map(message, reasons)),
         advice=message(max(["routine", *(rule.urgency for rule in met)], key=_URGENCIES.index)),
+        rhythm=_rhythm(signs, codes),
+        risk=round((ZONES.index(light) + 0.02 + 0.96 * _concern(signs, limits, light)) / len(ZONES), 5),
         checks=tuple(result for _, result in checks),
     )
+
+
+def _doubt(signs: Signs, met: list[Rule]) -> str | None:
+    """Why no light should be given, if there is a reason. Green needs a better trace than the other lights do."""
+    measured = [rule for rule in met if not rule.sign.endswith("_score")]
+    if (signs["oscillating_s"] or 0) >= _OSCILLATING_S and not any(rule.light == "red" for rule in measured):
+        return "fast_waves"
+    if measured and (signs["noise"] or 0) < CLEAN_NOISE:
+        return None
+    return "too_noisy" if (signs["noisy_score"] or 0) >= (NOISY_FOR_ANY if met else NOISY_FOR_GREEN) else None
+
+
+def _rhythm(signs: Signs, codes: set[str]) -> Rhythm:
+    if codes & _FIBRILLATION:
+        return "af"
+    return "other" if codes & _ARRHYTHMIAS or (codes and (signs["not_sinus_score"] or 0) >= OTHER_RHYTHM) else "sinus"
+
+
+def _concern(signs: Signs, limits: Mapping[str, float], light: Light) -> float:
+    """The thermometer's place within its zone, from 0 to 1. Green runs up to yellow as ST and T near their limit."""
+    score = signs["repolarisation_score"] or 0
+    return min(score / max(limits["changed_repolarisation"], 1) if light == "green" else score / 100, 1)

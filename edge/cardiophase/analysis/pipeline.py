@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import asdict, fields, replace
+from dataclasses import asdict, fields
 from typing import Any
 
 import numpy as np
@@ -11,12 +11,14 @@ from numpy.typing import ArrayLike
 from cardiophase.analysis.arrays import runs
 from cardiophase.analysis.cleaning import clean
 from cardiophase.analysis.curves import gather_curves
-from cardiophase.analysis.findings import ENOUGH_S, examine
-from cardiophase.analysis.light import judge
-from cardiophase.analysis.result import Analysis, BeatCounts, Landmarks, Rhythm, Wave, Waves
+from cardiophase.analysis.findings import ENOUGH_S, Findings, examine
+from cardiophase.analysis.light import Verdict, judge, unread
+from cardiophase.analysis.repolarisation import judge_repolarisation
+from cardiophase.analysis.result import Analysis, BeatCounts, Landmarks, Wave, Waves
+from cardiophase.analysis.rhythm import judge_rhythm
 from cardiophase.analysis.rules import limits_with
 from cardiophase.analysis.shape import Shape
-from cardiophase.analysis.signs import corrected_qt_ms, read_signs
+from cardiophase.analysis.signs import corrected_qt_ms, read_signs, scores
 from cardiophase.analysis.survey import Survey, survey
 from cardiophase.analysis.timing import Timing, label_beats, measure_timing
 from cardiophase.analysis.variability import variability
@@ -38,45 +40,47 @@ def analyze(
 
     `samples_mv` are raw, and NaN where missing; unless `calibrated`, their scale is arbitrary. `highpass_hz` is the
     corner of the sensor's analog high-pass, which is then undone. `limits` changes rules' limits, by their codes.
+    `after_load` allows for exercise. `lead` names the lead, if it is known not to be lead I.
     """
     recording = Recording(np.asarray(samples_mv), rate_hz, calibrated, highpass_hz)
-    limits = limits_with(limits, after_load=after_load)
+    limits = limits_with(limits)
+    notes = {"other_lead": lead not in (None, "I"), "after_load": after_load, "uncalibrated": not calibrated}
     cleaned = clean(recording)
     if cleaned is None:
-        return _retry("no_signal" if recording.duration_s >= ENOUGH_S else "too_short")
+        return _result(unread("no_signal" if recording.duration_s >= ENOUGH_S else "too_short"), notes)
     seen = survey(cleaned, highpass_hz)
     timing = measure_timing(seen)
     found = examine(seen, timing)
-    if found is None:
-        return replace(_retry(_why_unreadable(seen)), **_trace_figures(seen, timing), curves=gather_curves(seen, None))
-    shape = found.shape
-    signs = read_signs(found, calibrated=calibrated, wide_ms=limits["wide_qrs"])
-    verdict = judge(
-        signs, limits, float(1 / (1 + np.exp(np.clip(12 * shape.t.height / shape.qrs_height - 2, -30, 30))))
-    )
-    codes = {reason.code for reason in verdict.reasons}
-    rhythm: Rhythm = "af" if "atrial_fibrillation" in codes else "other" if codes else "sinus"
-    swapped = shape.sign != cleaned.sign
-    notes = {"hands_swapped": swapped, f"{shape.t.fault}_t": shape.t.fault, "uncalibrated": not calibrated}
-    return Analysis(
-        light=verdict.light,
-        reasons=verdict.reasons,
-        advice=verdict.advice,
-        risk=round(verdict.risk, 5),
-        rhythm=rhythm,
+    verdict = _verdict(found, limits, calibrated, after_load) if found else unread(_why_unreadable(seen))
+    trace_figures = _trace_figures(seen, timing, fibrillating=verdict.rhythm == "af")
+    if found is None or verdict.light == "retry":
+        return _result(verdict, notes, **trace_figures, curves=gather_curves(seen, None))
+    shape, swapped = found.shape, found.shape.sign != cleaned.sign
+    return _result(
+        verdict,
+        {"hands_swapped": swapped, f"{shape.t.fault}_t": bool(shape.t.fault)} | notes,
         hands_swapped=swapped,
         qtc_ms=_rounded(corrected_qt_ms(found), 1),
-        notes=tuple(message(code) for code, applies in notes.items() if applies),
-        checks=verdict.checks,
         curves=gather_curves(seen, shape),
-        **_trace_figures(seen, timing),
+        **trace_figures,
         **_rate_figures(timing),
         **_beat_figures(shape, calibrated),
     )
 
 
-def _retry(code: str) -> Analysis:
-    return Analysis("retry", (message(code), message("unread_is_not_clear")), message("retry"))
+def _verdict(found: Findings, limits: Mapping[str, float], calibrated: bool, after_load: bool) -> Verdict:
+    repolarisation = judge_repolarisation(found.shape, 60 / found.rate_bpm)
+    score = min(repolarisation.score, repolarisation.without_symmetry) if after_load else repolarisation.score
+    signs = read_signs(found, calibrated=calibrated, wide_ms=limits["wide_qrs"])
+    return judge(
+        signs | scores(judge_rhythm(found), score, found.rate_bpm),
+        limits_with(limits, after_load=after_load and found.shape.pr_ms is not None),  # only a sinus rate is excused
+        symmetry_weighed=repolarisation.symmetry_weighed and not after_load,
+    )
+
+
+def _result(verdict: Verdict, notes: Mapping[str, bool], **figures: Any) -> Analysis:
+    return Analysis(**vars(verdict), notes=tuple(message(code) for code in notes if notes[code]), **figures)
 
 
 def _why_unreadable(seen: Survey) -> str:
@@ -88,7 +92,7 @@ def _why_unreadable(seen: Survey) -> str:
     return "too_noisy" if len(seen.times_s) >= 3 else "no_heartbeat"
 
 
-def _trace_figures(seen: Survey, timing: Timing, *, fibrillating: bool = False) -> dict[str, Any]:
+def _trace_figures(seen: Survey, timing: Timing, *, fibrillating: bool) -> dict[str, Any]:
     labels = label_beats(seen, timing, fibrillating=fibrillating)
     return {
         "beat_labels": labels,

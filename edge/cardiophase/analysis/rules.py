@@ -1,4 +1,7 @@
-"""The rules that no model can overrule, in one table. `docs/light.md` explains each."""
+"""Every rule of the light, in one table. `docs/light.md` explains each.
+
+A rule can only raise the light. The networks' scores are rules like the others, so they can overrule none.
+"""
 
 import math
 import operator
@@ -38,15 +41,21 @@ RULES = (
     Rule("very_slow", "red", "urgent", "rate_bpm", "<=", 40, "/min", "Heart rate"),
     Rule("marked_st_shift", "red", "urgent", "st_mv", ">=", 0.18, "mV", "ST shift, up or down"),
     Rule("marked_st_ratio", "red", "urgent", "st_percent", ">=", 16, "% of QRS", "ST shift, gain unknown"),
-    Rule("atrial_fibrillation", "red", "urgent", "irregularity_percent", ">=", 10, "%", "Irregularity, with no P waves"),
+    Rule("atrial_fibrillation", "red", "urgent", "af_score", ">=", 45, "of 100", "Fibrillation score"),
+    Rule("irregular_without_p", "red", "urgent", "irregularity_percent", ">=", 12, "%", "Irregularity, with no P waves"),
     Rule("very_long_qt", "red", "urgent", "qtc_ms", ">=", 500, "ms", "QTc, where reliably measured"),
+    Rule("beats_stopped", "yellow", "repeat", "stopped_s", ">=", 3, "s", "Silence at the end, with the fingers on"),
+    Rule("possible_fibrillation", "yellow", "repeat", "af_score", ">=", 20, "of 100", "Fibrillation score"),
     Rule("dropped_beats", "yellow", "doctor", "dropped", ">=", 1, "beats", "Dropped beats"),
     Rule("wide_qrs", "yellow", "doctor", "qrs_ms", ">=", 120, "ms", "QRS duration"),
-    Rule("st_shift", "yellow", "doctor", "st_mv", ">=", 0.1, "mV", "ST shift, up or down"),
-    Rule("st_ratio", "yellow", "doctor", "st_percent", ">=", 11, "% of QRS", "ST shift, gain unknown"),
+    Rule("st_shift", "yellow", "doctor", "slight_st_mv", ">=", 0.1, "mV", "ST shift, unless a tall R or T explains it"),
+    Rule("st_ratio", "yellow", "doctor", "slight_st_percent", ">=", 10, "% of QRS", "The same, gain unknown"),
     Rule("inverted_t", "yellow", "doctor", "t_percent", "<=", -5, "% of QRS", "T amplitude"),
+    Rule("changed_repolarisation", "yellow", "doctor", "repolarisation_score", ">=", 26, "of 100", "ST and T score"),
+    Rule("no_p_waves", "yellow", "doctor", "p_percent", "<", 30, "% of beats", "P waves, if the average beat has none"),
     Rule("long_pr", "yellow", "doctor", "pr_ms", ">=", 220, "ms", "PR interval"),
     Rule("frequent_ectopics", "yellow", "doctor", "ectopic_percent", ">=", 9, "% of beats", "Ectopic beats, if two or more"),
+    Rule("unusual_rhythm", "yellow", "repeat", "other_score", ">=", 70, "of 100", "Other-rhythm score, at 50 to 100/min"),
     Rule("fast", "yellow", "repeat", "rate_bpm", ">", 100, "/min", "Heart rate"),
     Rule("slow", "yellow", "repeat", "rate_bpm", "<", 50, "/min", "Heart rate"),
 )
@@ -56,7 +65,7 @@ _RELATIONS = {">=": operator.ge, "<=": operator.le, ">": operator.gt, "<": opera
 
 
 def limits_with(changes: Mapping[str, float] | None, *, after_load: bool = False) -> dict[str, float]:
-    """Every rule's limit by its code, with a clinic's changes."""
+    """Every rule's limit by its code, with a clinic's changes. After load a fast sinus rate is expected."""
     limits = {rule.code: rule.limit for rule in RULES}
     for code, limit in (changes or {}).items():
         if code not in limits:

@@ -1,8 +1,11 @@
 """Turns measurements into the signs that the rules read."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from cardiophase.analysis.findings import Findings
+from cardiophase.analysis.result import Rhythm
 
 Signs = dict[str, float | None]
 
@@ -11,6 +14,17 @@ def corrected_qt_ms(found: Findings) -> float | None:
     """By Fridericia's formula."""
     qt_ms = found.shape.qt_ms
     return None if qt_ms is None else float(qt_ms * np.cbrt(found.rate_bpm / 60))
+
+
+def scores(chances: Mapping[Rhythm, float], repolarisation: float, rate_bpm: float) -> Signs:
+    """The networks' signs. To the rhythm network a fast or slow rate is another rhythm, but rate has its own rules."""
+    return {
+        "af_score": round(100 * chances["af"], 1),
+        "other_score": round(100 * chances["other"], 1) if 50 <= rate_bpm <= 100 else None,
+        "noisy_score": round(100 * chances["noisy"], 1),
+        "not_sinus_score": round(100 * (chances["other"] + chances["af"]) / (1.0001 - chances["noisy"]), 1),
+        "repolarisation_score": round(100 * repolarisation, 1),
+    }
 
 
 def read_signs(found: Findings, *, calibrated: bool, wide_ms: float) -> Signs:
@@ -24,6 +38,8 @@ def read_signs(found: Findings, *, calibrated: bool, wide_ms: float) -> Signs:
     # A wide QRS shifts ST by itself, by up to a quarter of its height.
     st_counts = abs(shape.st) > max(4 * shape.st_doubt, 0.25 * shape.qrs_height * (qrs_ms >= wide_ms))
     st = abs(shape.st) if st_counts else None
+    # A slight shift may be only the foot of a tall T wave, or the dip that a high-pass leaves behind a tall R.
+    slight = None if -0.08 * shape.qrs_height < shape.st < max(0.45 * shape.t.height, 0) else st
     qtc_ms = corrected_qt_ms(found)
     qt_reliable = shape.t.fault is None and shape.qt_doubt_ms < 20 and qrs_ms < wide_ms and regular and rate_bpm < 120
     signs: Signs = {
@@ -34,8 +50,10 @@ def read_signs(found: Findings, *, calibrated: bool, wide_ms: float) -> Signs:
         "pause_s": round(float(timing.pause_s), 1),
         "stopped_s": round(timing.stopped_s, 1),
         "oscillating_s": round(found.seen.quality.oscillating_s, 1),
+        "noise": float(np.median(found.seen.beats.noise)),
         "rate_bpm": rate_bpm,
         "irregularity_percent": irregularity,
+        "p_percent": round(100 * conduction.p_share) if shape.pr_ms is None and rate_bpm <= 100 else None,
         "qtc_ms": round(qtc_ms) if qtc_ms is not None and qt_reliable else None,
         "dropped": conduction.dropped if regular else None,
         "qrs_ms": qrs_ms,
@@ -43,6 +61,6 @@ def read_signs(found: Findings, *, calibrated: bool, wide_ms: float) -> Signs:
         "pr_ms": None if shape.pr_ms is None else round(shape.pr_ms),
         "ectopic_percent": round(100 * ectopics / len(timing.early), 1) if regular and ectopics > 1 else None,
     }
-    if calibrated:
-        return signs | {"st_mv": None if st is None else round(st, 3)}
-    return signs | {"st_percent": None if st is None else round(100 * st / shape.qrs_height, 1)}
+    unit, scale, digits = ("mv", 1.0, 3) if calibrated else ("percent", 100 / shape.qrs_height, 1)
+    levels = {f"st_{unit}": st, f"slight_st_{unit}": slight}
+    return signs | {name: level and round(scale * level, digits) for name, level in levels.items()}

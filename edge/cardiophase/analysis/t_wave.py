@@ -14,7 +14,7 @@ _FLAT_OF_QRS = 0.03
 _FLAT_NOISES = 2.5
 _TWO_PHASE = 0.6  # the lesser lobe against the greater
 _WINDOW_SIGMAS = 1.0
-_METHOD_SD = 0.006  # relative; what remains on noiseless generated beats
+_METHOD_SD = 0.016  # relative; the error on generated beats that their scatter does not explain
 
 
 @dataclass(frozen=True)

@@ -57,9 +57,21 @@ def measure_timing(seen: Survey) -> Timing:
 
 def label_beats(seen: Survey, timing: Timing, *, fibrillating: bool) -> tuple[BeatLabel, ...]:
     """In fibrillation no beat is due at any time, so none is premature."""
+    if not len(seen.times_s):
+        return ()
     artefact = ~seen.readable | ((seen.beats.confidence <= _SURE) & (seen.likeness < 0.7))
-    kinds = [timing.ventricular, artefact, timing.early & (not fibrillating)]
+    kinds = [timing.ventricular, artefact, timing.early & ~_amid_disorder(timing.rr_s) & (not fibrillating)]
     return tuple(np.select(kinds, ["ventricular", "artefact", "supraventricular"], "normal").tolist())
+
+
+def _amid_disorder(rr_s: Floats) -> Flags:
+    """For each beat, whether the intervals round it follow no pattern: a long record may fibrillate for a while."""
+    if len(rr_s) < 20:
+        return np.zeros(len(rr_s) + 1, bool)
+    near = windows(np.pad(np.log(rr_s), 10, "reflect"), np.arange(len(rr_s) + 1) + 10, 10, 9)
+    changes = [np.quantile(np.abs(near[:, lag:] - near[:, :-lag]), 0.35, axis=1) for lag in (1, 2, 3, 4)]
+    disordered: Flags = np.min(changes, axis=0) > 0.05
+    return disordered
 
 
 def _both(beats: Flags) -> Flags:

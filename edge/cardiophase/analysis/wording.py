@@ -6,6 +6,7 @@ _ST_MARKED = (
     "The flat stretch after each beat is far from its usual level, which can mean that the heart is short of blood."
 )
 _ST = "The flat stretch after each beat is a little off its usual level."
+_FIBRILLATION = "Your heartbeat is uneven in a way that looks like atrial fibrillation."
 
 _TEXTS = {
     # Red
@@ -18,14 +19,21 @@ _TEXTS = {
     "very_slow": "Your heart is beating very slowly.",
     "marked_st_shift": _ST_MARKED,
     "marked_st_ratio": _ST_MARKED,
-    "atrial_fibrillation": "Your heartbeat is uneven in a way that looks like atrial fibrillation.",
+    "atrial_fibrillation": _FIBRILLATION,
+    "irregular_without_p": _FIBRILLATION,
     "very_long_qt": "Your heart takes much longer than usual to reset after each beat.",
     # Yellow
+    "beats_stopped": "No beats were seen in the last seconds of the test. A finger may have slipped, "
+    "or your heart may have paused.",
+    "possible_fibrillation": "Your heartbeat is somewhat uneven, and atrial fibrillation could not be ruled out.",
+    "changed_repolarisation": "The part of each beat in which your heart resets (ST and T) has an unusual shape.",
+    "unusual_rhythm": "Your heart's rhythm is not quite the usual steady one.",
     "dropped_beats": "Your heart skipped at least one beat.",
     "wide_qrs": "Each beat takes longer than usual to spread through your heart.",
     "st_shift": _ST,
     "st_ratio": _ST,
     "inverted_t": "The wave that resets your heart after each beat (the T wave) points the wrong way.",
+    "no_p_waves": "The small wave that should start each beat (the P wave) was not seen.",
     "long_pr": "The signal takes longer than usual to pass from the top of your heart to the bottom.",
     "frequent_ectopics": "Your heart makes frequent extra beats.",
     "fast": "Your heart is beating faster than is usual at rest.",
@@ -40,8 +48,10 @@ _TEXTS = {
     "and check that both fingers touch.",
     "no_heartbeat": "No heartbeat could be made out. Check that a clean, dry finger of each hand rests on its "
     "electrode.",
-    "too_noisy": "The trace was too shaky to read. Sit down, rest your arms on a table, and touch lightly "
-    "without talking.",
+    "too_noisy": "The trace was too shaky to read. Sit down, rest your arms on a table, and touch lightly with "
+    "dry fingers, without talking.",
+    "fast_waves": "Part of the trace shows large fast waves in place of beats. Shaking hands can cause that, "
+    "but so can a dangerous rhythm. Rest your arms on a table.",
     "unread_is_not_clear": "A test that cannot be read rules nothing out: if you feel unwell, get help now.",
     # What to do
     "routine": "Nothing unusual showed in this test. It cannot rule out a heart problem: "
@@ -58,6 +68,8 @@ _TEXTS = {
     "The trace was turned over, and the result holds.",
     "flat_t": "The T wave is too flat for its symmetry to be measured.",
     "two_phase_t": "The T wave goes both up and down, so it has no symmetry to measure.",
+    "after_load": "This test came after exercise, so a faster heartbeat and a more symmetric T wave were allowed.",
+    "other_lead": "This recording is not lead I. The light was made for lead I, and may be wrong on another lead.",
     "uncalibrated": "This sensor's gain is not known, so no millivolts are given.",
 }
 

@@ -1,0 +1,127 @@
+"""The rhythm network: sinus, fibrillation, another rhythm, or too noisy to say.
+
+It reads a row for each beat and a summary of the whole test, so its cost does not grow with the sampling rate.
+"""
+
+import numpy as np
+
+from cardiophase.analysis.arrays import Floats, covered, windows
+from cardiophase.analysis.conduction import Conduction
+from cardiophase.analysis.cycles import R_INDEX
+from cardiophase.analysis.findings import Findings
+from cardiophase.analysis.networks import network
+from cardiophase.analysis.polarity import outline
+from cardiophase.analysis.result import Rhythm
+from cardiophase.analysis.shape import Shape
+from cardiophase.analysis.survey import Survey
+from cardiophase.analysis.timing import Timing
+
+CLASSES: tuple[Rhythm, ...] = ("sinus", "af", "other", "noisy")
+_BANDS_HZ = np.array([0.7, 2, 3.5, 5.5, 8, 12, 20, 40])
+
+
+def judge_rhythm(found: Findings) -> dict[Rhythm, float]:
+    chances = network("rhythm")(**features(found))["rhythm"]
+    return dict(zip(CLASSES, chances.tolist(), strict=True))
+
+
+def features(found: Findings) -> dict[str, Floats]:
+    seen, timing, shape = found.seen, found.timing, found.shape
+    beats = _beat_rows(seen, timing, shape)
+    summary = np.r_[
+        _interval_figures(timing),
+        _quality_figures(seen, timing, shape),
+        _beat_figures(found.conduction, shape),
+        _between_beats(seen, shape),
+        np.quantile(beats[:, 5:], [0.1, 0.5, 0.9], axis=0).ravel(),
+    ]
+    return {"beats": beats.clip(-5, 5), "summary": summary.clip(-5, 5), "outline": outline(shape.beat.level)}
+
+
+def _beat_rows(seen: Survey, timing: Timing, shape: Shape) -> Floats:
+    events, beats = seen.events, seen.beats
+    steps = np.round(seen.times_s * events.step_rate_hz).astype(np.intp)
+    at = np.round(seen.times_s * seen.rate_hz).astype(np.intp)
+    ratios = np.arcsinh(6 * np.log(timing.rr_s / timing.usual_s)) * timing.sound
+    p_wave = windows(events.p_wave, steps, 22, -4)
+    p_step = p_wave.argmax(axis=1)
+    cycles = shape.sign * windows(seen.smooth, at, 60, 90)
+    misfit = (cycles - np.median(cycles, axis=0)) / (shape.qrs_height + 1e-150)
+    doubtful = np.where(covered(steps[:, None] + [-7, 8], len(events.qrs)), 0, events.qrs)
+    columns = [
+        np.ones(len(at)),
+        np.r_[0, ratios],
+        np.r_[ratios, 0],
+        np.r_[0, timing.sound],
+        3 * np.log(np.r_[timing.usual_s[0], np.where(timing.sound, timing.rr_s, timing.usual_s)] / 0.8),
+        4 * (1 - beats.confidence),
+        3 * beats.ventricular,
+        4 * beats.noise,
+        0.6 * np.log(1.003 - seen.likeness) + 2,
+        3 * np.log(np.ptp(cycles[:, 45:76], axis=1) / (shape.qrs_height + 1e-150) + 0.01),
+        3 * p_wave.max(axis=1) - 1.5,
+        np.arcsinh(p_step - np.median(p_step)) * p_wave.max(axis=1),
+        3 * np.maximum.reduceat(doubtful, steps.clip(0, len(doubtful) - 1)),
+        *(np.log(misfit[:, part].std(axis=1) + 0.004) + 3.5 for part in (slice(45), slice(45, 80), slice(80, None))),
+    ]
+    return np.column_stack(columns)
+
+
+def _interval_figures(timing: Timing) -> Floats:
+    rr = np.log(timing.rr_s[timing.sound])
+    changes, usual = np.diff(rr), np.median(rr)
+    rate_bpm = timing.heart_rate_bpm or 0
+    spreads = [
+        rr.std(),
+        timing.irregularity,
+        *np.quantile(np.abs(changes), [0.25, 0.5, 0.75, 1]),
+        *np.abs(np.quantile(rr, [0, 0.1, 0.25, 0.75, 0.9, 1]) - usual),
+    ]
+    alike = np.abs(rr[:200, None] - rr[:200]) < 0.04
+    figures: Floats = np.r_[
+        np.log(np.add(spreads, 0.005)) + 3,
+        np.tanh((rate_bpm - np.array([45, 50, 55, 95, 100, 110, 150])) / 4),
+        3 * usual,
+        2 * alike.mean(),
+        2 * (alike[1:, 1:] & alike[:-1, :-1]).mean(),
+        2 * (changes[1:] @ changes[:-1]) / (changes @ changes + 1e-9),
+        np.log1p([timing.early.sum(), timing.ventricular.sum()]),
+        4 * timing.normal.mean() - 3,
+    ]
+    return figures
+
+
+def _quality_figures(seen: Survey, timing: Timing, shape: Shape) -> Floats:
+    signal_s = len(seen.trace) / seen.rate_hz - np.diff(seen.cleaned.gaps_s).sum()
+    figures: Floats = np.r_[
+        np.log(timing.readable_s / 25),
+        4 * (1 - timing.readable_s / signal_s),
+        3 * len(seen.averaged) / len(seen.times_s) - 2,
+        np.log(shape.beat.noise / (shape.qrs_height + 1e-150) + 1e-3) + 5,
+        4 * np.quantile(seen.events.noise, [0.2, 0.5, 0.8]),
+    ]
+    return figures
+
+
+def _beat_figures(conduction: Conduction, shape: Shape) -> Floats:
+    p_wave = shape.fit.waves.P
+    figures: Floats = np.r_[
+        3 * conduction.p_share - 2,
+        np.log1p([conduction.dropped, conduction.blocked, conduction.dissociated]),
+        shape.pr_ms is None,
+        ((shape.pr_ms or 160) - 160) / 30,
+        (shape.qrs_ms - 95) / 15,
+        np.arcsinh(20 * ((p_wave and p_wave.amplitude_mv) or 0) / (shape.qrs_height + 1e-150)),
+    ]
+    return figures
+
+
+def _between_beats(seen: Survey, shape: Shape) -> Floats:
+    """The spectrum of what the averaged cycles do not share, where fibrillation waves and tremor show."""
+    beat = shape.beat
+    rest = (beat.cycles[:40] - beat.level) / (shape.qrs_height + 1e-150)
+    rest[:, R_INDEX - 15 : R_INDEX + 16] = 0
+    power = np.median(np.abs(np.fft.rfft(rest * np.hanning(rest.shape[1]))) ** 2, axis=0)
+    bands = np.add.reduceat(power, np.searchsorted(np.fft.rfftfreq(rest.shape[1], 1 / seen.rate_hz), _BANDS_HZ))
+    levels: Floats = np.log(bands + 1e-3) / 2
+    return np.r_[levels + 1, 2 * np.diff(levels)]

@@ -1,0 +1,199 @@
+import numpy as np
+import pytest
+
+from cardiophase import InputError, analyze
+from cardiophase.analysis.light import judge
+from cardiophase.analysis.networks import shipped_model
+from cardiophase.analysis.rules import RULES, limits_with
+from cardiophase.generator import PEOPLE, Noise, generate
+from cardiophase.generator.noise import band_noise
+from tests.analysis.hearts import CALM, RATE_HZ, codes, result, signal
+
+TIME_S = np.arange(30 * RATE_HZ) / RATE_HZ
+HISS = CALM.draw(len(TIME_S), RATE_HZ, np.random.default_rng(0))
+
+RED = {
+    "very_fast": [{"rate_bpm": 153}, {"rate_bpm": 200, "rhythm": "junctional"}, {"rate_bpm": 155, "rhythm": "flutter"}],
+    "very_slow": [{"rate_bpm": 39}, {"rate_bpm": 30}],
+    "wide_and_fast": [{"rate_bpm": 125, "qrs_ms": 140}],
+    "ventricular_tachycardia": [
+        *({"rhythm": "vt", "rate_bpm": rate} for rate in (110, 180, 250)),
+        {"rhythm": "vt-run"},
+        {"rhythm": "torsades", "rate_bpm": 220},
+    ],
+    "complete_block": [{"rhythm": "complete-block", "rate_bpm": rate} for rate in (32, 45, 55)],
+    "high_grade_block": [{"rhythm": "mobitz-2", "rate_bpm": 80}, {"rhythm": "two-to-one-block", "rate_bpm": 110}],
+    "pause": [{"rhythm": "pause"}, {"rhythm": "pause", "duration_s": 12}],
+    "atrial_fibrillation": [{"rhythm": "af", "rate_bpm": rate} for rate in (55, 80, 130)],
+    "marked_st_shift": [{"st_mv": -0.22}, {"st_mv": 0.22}, {"st_mv": 0.5, "t_mv": 0.6}],
+    "very_long_qt": [{"qtc_ms": 540}],
+}
+YELLOW = {
+    "fast": [{"rate_bpm": 104}],
+    "slow": [{"rate_bpm": 47}],
+    "dropped_beats": [{"rhythm": "mobitz-1", "rate_bpm": 80}],
+    "frequent_ectopics": [{"rhythm": name} for name in ("atrial-ectopics", "ventricular-ectopics", "bigeminy")],
+    "wide_qrs": [{"qrs_ms": 135}],
+    "no_p_waves": [{"rhythm": "junctional"}],
+    "long_pr": [{"pr_ms": 260}],
+    "inverted_t": [{"t_mv": -0.25}],
+    "st_shift": [{"st_mv": -0.13}, {"st_mv": 0.14}],
+}
+
+
+def cases(light, table):
+    return [pytest.param(light, code, heart, id=f"{code} {heart}") for code in table for heart in table[code]]
+
+
+@pytest.mark.parametrize("calibrated", [True, False])
+@pytest.mark.parametrize(("light", "code", "heart"), cases("red", RED) + cases("yellow", YELLOW))
+def test_each_rule_gives_its_light_and_says_why_with_or_without_a_gain(light, code, heart, calibrated):
+    found = analyze(signal(**heart).samples_mv * (1 if calibrated else 317), RATE_HZ, calibrated=calibrated)
+    if not calibrated and code == "st_shift":
+        code = "st_ratio"
+    if not calibrated and code == "marked_st_shift":
+        code = "marked_st_ratio"
+    assert found.light == light
+    assert code in codes(found.reasons)
+    assert found.advice.code == "urgent" if light == "red" else found.advice.code in ("repeat", "doctor")
+    assert int(3 * found.risk) == ("green", "yellow", "red").index(light)
+
+
+@pytest.mark.parametrize("rate_bpm", [52, 60, 75, 90, 98])
+@pytest.mark.parametrize("duration_s", [8, 30])
+def test_an_ordinary_heart_is_green(rate_bpm, duration_s):
+    found = result(rate_bpm=rate_bpm, duration_s=duration_s)
+    assert (found.light, found.rhythm, found.reasons) == ("green", "sinus", ())
+    assert "get help" in found.advice.text
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize(("rhythm", "rate_bpm"), [("flutter", 75), ("flutter", 100), ("junctional", 58), ("vf", 70)])
+def test_a_wrong_rhythm_at_an_ordinary_rate_is_never_green(rhythm, rate_bpm, seed):
+    assert result(rhythm=rhythm, rate_bpm=rate_bpm, seed=seed).light != "green"
+
+
+@pytest.mark.parametrize("lasting_s", [3, 6, 15])
+def test_an_episode_of_ventricular_fibrillation_is_not_cut_out_as_noise(lasting_s):
+    samples = signal().samples_mv
+    samples[5000 : 5000 + lasting_s * RATE_HZ] = signal(rhythm="vf", duration_s=lasting_s).samples_mv
+    assert analyze(samples, RATE_HZ).light in ("red", "retry")
+
+
+def test_large_fast_waves_in_place_of_beats_are_never_green():
+    samples = signal().samples_mv
+    samples[5000:7500] = 0.6 * np.sin(2 * np.pi * 4.5 * TIME_S[:2500]) + HISS[:2500]
+    assert analyze(samples, RATE_HZ).light in ("red", "retry")
+
+
+@pytest.mark.parametrize(
+    "samples",
+    [
+        np.zeros(len(TIME_S)),
+        HISS,
+        np.sin(2 * np.pi * 50 * TIME_S) + HISS,
+        *(np.sin(2 * np.pi * hz * TIME_S) for hz in (1, 1.3, 5)),
+        np.sign(np.sin(2 * np.pi * 1.2 * TIME_S + 0.1)) + HISS,
+        TIME_S % 1 + HISS,
+        np.exp(-np.minimum(((TIME_S % 0.85 - 0.4) / 0.015) ** 2, 50)) + HISS,
+        *(band_noise(len(TIME_S), RATE_HZ, low, 8 * low, np.random.default_rng(1)) for low in (0.5, 2, 10)),
+    ],
+    ids=range(12),
+)
+def test_what_is_no_ecg_is_never_green(samples):
+    assert analyze(samples, RATE_HZ).light != "green"
+
+
+def silenced(start_s, end_s):
+    made = signal(Noise())
+    last_s, next_s = made.beats_s[made.beats_s < start_s][-1], np.r_[made.beats_s[made.beats_s > end_s], 99][0]
+    return made.samples_mv * ((last_s + 0.5 > TIME_S) | (next_s - 0.3 < TIME_S)) + HISS
+
+
+def test_a_long_pause_is_red_but_a_slip_as_long_is_forgiven():
+    samples = silenced(10, 15)
+    assert codes(analyze(samples, RATE_HZ).reasons)[0] == "pause"
+    samples[10 * RATE_HZ : 15 * RATE_HZ] += 2 * np.sin(2 * np.pi * 50 * TIME_S[: 5 * RATE_HZ])
+    assert analyze(samples, RATE_HZ).light == "green"
+
+
+def test_beats_that_stop_before_the_end_are_not_green():
+    assert "beats_stopped" in codes(analyze(silenced(22, 30), RATE_HZ).reasons)
+
+
+def test_a_retry_says_how_to_do_better_and_to_get_help():
+    found = analyze(np.sin(2 * np.pi * 50 * TIME_S) + HISS, RATE_HZ)
+    assert (found.light, found.risk) == ("retry", None)
+    assert "charger" in found.reasons[0].text
+    assert "get help" in found.advice.text
+
+
+@pytest.mark.parametrize(
+    ("name", "light", "rhythm", "reason"),
+    [
+        ("normal", "green", "sinus", None),
+        ("symmetric-t", "yellow", "sinus", "symmetric_t"),
+        ("st-depression", "red", "sinus", "marked_st_shift"),
+        ("fibrillation", "red", "af", "atrial_fibrillation"),
+        ("shaky-hands", "green", "sinus", None),
+    ],
+)
+def test_the_simulated_people_get_their_lights(name, light, rhythm, reason):
+    found = analyze(generate(PEOPLE[name].heart, PEOPLE[name].noise).samples_mv, RATE_HZ)
+    assert (found.light, found.rhythm) == (light, rhythm)
+    assert reason in codes(found.reasons) if reason else not found.reasons
+
+
+def test_symmetry_alone_is_no_rule():
+    assert result(beta_t=1.0, t_mv=0.35).light == "green"
+
+
+def test_a_clinic_can_move_a_limit_and_sees_it_beside_the_value():
+    samples = signal(rate_bpm=46).samples_mv
+    found = analyze(samples, RATE_HZ, limits={"slow": 45})
+    slow = next(check for check in found.checks if check.code == "slow")
+    assert (found.light, slow.limit, round(slow.value), slow.met) == ("green", 45, 46, False)
+    with pytest.raises(InputError, match="slwo"):
+        analyze(samples, RATE_HZ, limits={"slwo": 45})
+
+
+@pytest.mark.parametrize(
+    ("heart", "light"),
+    [
+        ({"rate_bpm": 118}, "green"),
+        ({"rate_bpm": 118, "rhythm": "junctional"}, "yellow"),
+        ({"rate_bpm": 118, "st_mv": -0.25}, "red"),
+        ({"rate_bpm": 160}, "red"),
+    ],
+)
+def test_after_load_only_a_sinus_rate_is_excused(heart, light):
+    assert analyze(signal(**heart).samples_mv, RATE_HZ, after_load=True).light == light
+
+
+def test_another_lead_is_noted():
+    assert "other_lead" in codes(analyze(signal().samples_mv, RATE_HZ, lead="II").notes)
+
+
+@pytest.mark.parametrize(
+    "rule", [rule for rule in RULES if not rule.sign.endswith("_score")], ids=lambda rule: rule.code
+)
+@pytest.mark.parametrize("noisy_score", [0, 100])
+def test_no_network_can_overrule_a_rule_on_a_clean_trace(rule, noisy_score):
+    calm = dict.fromkeys(["af_score", "other_score", "not_sinus_score", "repolarisation_score", "oscillating_s"], 0)
+    value = rule.limit + (0.001 if ">" in rule.relation else -0.001)
+    verdict = judge(calm | {"noise": 0.05, "noisy_score": noisy_score, rule.sign: value}, limits_with(None))
+    assert (verdict.light, codes(verdict.reasons)) == (rule.light, [rule.code])
+
+
+def test_each_beat_is_labelled_and_counted():
+    found = result(rhythm="ventricular-ectopics")
+    early = np.r_[False, np.diff(found.beats_s) < 0.6]
+    assert list(found.beat_labels[1:]) == np.where(early, "ventricular", "normal")[1:].tolist()
+    assert found.beat_counts.ventricular == found.beat_labels.count("ventricular") >= 6
+    assert result(rhythm="atrial-ectopics").beat_counts.supraventricular in (5, 6, 7)
+    assert result(rhythm="af").beat_counts.supraventricular == 0
+
+
+def test_the_networks_together_stay_under_a_megabyte():
+    names = ("events", "landmarks", "polarity", "repolarisation", "rhythm")
+    assert sum(len(shipped_model(name)) for name in names) < 1_000_000

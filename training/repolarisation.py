@@ -1,0 +1,100 @@
+"""Trains the repolarisation network on PTB-XL: normal records against those with ST/T changes.
+
+Before the final fit it cross-validates over the training folds, which share no patient, and saves the scores for
+`training.limits`.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import keras
+import numpy as np
+from keras import ops
+from numpy.random import Generator
+from numpy.typing import NDArray
+from sklearn.metrics import roc_auc_score
+
+from cardiophase.analysis.arrays import Flags, Floats, Indices
+from cardiophase.analysis.repolarisation import SYMMETRY, features
+from cardiophase.analysis.shape import measure_shape
+from training import clinical, rhythm_sources
+from training.cache import BUILD, MODELS, cached
+from training.common import Batch, binary_loss, committee, export, fit
+from training.rhythm_sources import PARTS, Example
+
+STEPS = 1200
+# Hand-held P and T waves are about a quarter lower against R than clinical ones. Unadapted, the network takes nearly
+# one hand-held sinus test in four for changed.
+HAND_HELD_ODDS = 50
+
+
+@dataclass(frozen=True, eq=False)
+class Examples:
+    beats: Floats
+    changed: Flags
+    parts: Indices
+    kinds: NDArray[np.str_]  # empty unless it is lead I of one of the two groups that the benchmark compares
+
+
+def train(seed: int) -> None:
+    rng = np.random.default_rng(seed)
+    examples = cached("repolarisation", lambda: _examples(seed))
+    tests = [test for test in rhythm_sources.examples(seed) if test.inputs]
+    _validate(examples, tests, rng)
+    model = _adapted(examples.beats, examples.changed, tests, rng)
+    export(model, {"beat": examples.beats}, MODELS / "repolarisation.tflite")
+
+
+def _examples(seed: int) -> Examples:
+    rows = []
+    for view in cached("ptbxl-views", lambda: clinical.views(seed)):
+        group, changed = view.labels["group"], "STTC" in view.labels["classes"]
+        if group == "normal" or changed:
+            beat = features(measure_shape(view.cycles), view.rr_s)
+            kind = ("finger sensor" if view.degraded else "clinical") * (view.lead == 0 and group != "af")
+            rows.append((beat, changed, int(view.labels["fold"]) % PARTS, kind))
+    return Examples(*map(np.array, zip(*rows, strict=True)))
+
+
+def _fitted(beats: Floats, changed: Flags | Floats, rng: Generator) -> Any:
+    def batches() -> Iterator[Batch]:
+        while True:
+            first, second = rng.integers(len(beats), size=(2, 128))
+            share = rng.beta(0.2, 0.2, 128)  # blending two examples keeps the score smooth between them
+            mixed = share[:, None] * beats[first] + (1 - share[:, None]) * beats[second]
+            target = share * changed[first] + (1 - share) * changed[second]
+            yield {"beat": mixed + rng.normal(0, 0.15, mixed.shape), "target": target}
+
+    beat = keras.Input((beats.shape[1],), name="beat")
+    logits = committee(beat, 6, (40, 20), 1, 0.2)
+    fit(keras.Model({"beat": beat}, {"logits": logits}), binary_loss, batches(), STEPS, 3e-3, 0.5)
+    return keras.Model({"beat": beat}, {"score": ops.sigmoid(ops.mean(logits, axis=1))})
+
+
+def _adapted(beats: Floats, changed: Flags, tests: list[Example], rng: Generator) -> Any:
+    """Fits twice. Hand-held sinus tests have no ST/T label, so the first fit's scores, lowered, stand in for one."""
+    hand_held = np.array([test.beat for test in tests if (test.source, test.label) == ("cinc2017", "sinus")])
+    first = np.array(_fitted(beats, changed, rng)({"beat": hand_held})["score"][:, 0])
+    lowered = first / (first + HAND_HELD_ODDS * (1 - first))
+    return _fitted(np.r_[beats, hand_held, hand_held], np.r_[changed, lowered, lowered], rng)
+
+
+def _validate(examples: Examples, tests: list[Example], rng: Generator) -> None:
+    """Prints the AUC of three recipes, and saves each test's score from the fit that did not see it."""
+    beats, changed, blind = examples.beats, examples.changed, examples.beats.copy()
+    blind[:, SYMMETRY] = 0
+    test_beats, test_parts = np.array([test.beat for test in tests]), np.array([test.part for test in tests])
+    scores, of_tests = np.zeros((3, len(beats))), np.zeros(len(tests))
+    for part in range(PARTS):
+        held = examples.parts == part
+        adapted = _adapted(beats[~held], changed[~held], [test for test in tests if test.part != part], rng)
+        of_tests[test_parts == part] = adapted({"beat": test_beats[test_parts == part]})["score"][:, 0]
+        scores[0, held] = adapted({"beat": beats[held]})["score"][:, 0]
+        for row, shown in ((1, beats), (2, blind)):
+            scores[row, held] = _fitted(shown[~held], changed[~held], rng)({"beat": shown[held]})["score"][:, 0]
+    np.save(BUILD / "repolarisation-validation.npy", of_tests)
+    for name, score in zip(("as shipped", "PTB-XL alone", "PTB-XL alone, without β_T"), scores, strict=True):
+        for kind in ("clinical", "finger sensor"):
+            rows = examples.kinds == kind
+            print(f"{name}; {kind}: AUC {roc_auc_score(changed[rows], score[rows]):.3f}")

@@ -1,0 +1,77 @@
+"""Trains the rhythm network: sinus, fibrillation, another rhythm, or too noisy to say.
+
+Before the final fit it cross-validates, and saves the predictions for `training.limits`.
+"""
+
+from collections.abc import Iterator
+from typing import Any
+
+import keras
+import numpy as np
+from keras import ops
+from numpy.random import Generator
+
+from cardiophase.analysis.arrays import Floats
+from cardiophase.analysis.rhythm import CLASSES
+from training.cache import BUILD, MODELS
+from training.common import Batch, committee, export, fit
+from training.rhythm_sources import PARTS, Example, examples
+
+STEPS = 2500
+BATCH = 64
+MEMBERS = 4
+_MOST_BEATS = 72
+_WEIGHTS = {"cinc2017": 1.0, "varied": 0.3, "ptbxl": 0.35, "made": 0.45}
+
+
+def train(seed: int) -> None:
+    rng = np.random.default_rng(seed)
+    read = [example for example in examples(seed) if example.inputs]
+    parts, chances = np.array([example.part for example in read]), np.zeros((len(read), len(CLASSES)))
+    inputs = _padded(read)
+    for part in range(PARTS):
+        model = _fitted([example for example in read if example.part != part], rng)
+        chances[parts == part] = model({name: values[parts == part] for name, values in inputs.items()})["rhythm"]
+    np.save(BUILD / "rhythm-validation.npy", chances)
+    export(_fitted(read, rng), inputs, MODELS / "rhythm.tflite")
+
+
+def _fitted(read: list[Example], rng: Generator) -> Any:
+    batches = _batches(read, rng)
+    shapes = {name: values.shape[-1] for name, values in next(batches).items() if name != "target"}
+    inputs = {
+        name: keras.Input((None, size) if name == "beats" else (size,), name=name) for name, size in shapes.items()
+    }
+    beats = inputs["beats"]
+    present = beats[:, :, :1]
+    x = keras.layers.Conv1D(32, 3, padding="same", activation="relu")(beats) * present
+    x = keras.layers.Conv1D(32, 3, padding="same", activation="relu")(x) * present
+    pooled = [ops.sum(x, axis=1) / ops.sum(present, axis=1), ops.max(x, axis=1)]
+    outline = keras.layers.Dense(16, activation="relu")(keras.layers.Dropout(0.2)(inputs["outline"]))
+    joined = ops.concatenate([*pooled, inputs["summary"], outline], axis=1)
+    logits = committee(joined, MEMBERS, (64, 24), len(CLASSES), 0.2)
+    fit(keras.Model(inputs, {"logits": logits}), _loss, batches, STEPS, 3e-3, 0.3)
+    return keras.Model(inputs, {"rhythm": ops.softmax(ops.mean(logits, axis=1))})
+
+
+def _loss(batch: Batch, outputs: Batch) -> Any:
+    return -ops.mean(ops.sum(batch["target"][:, None] * ops.log_softmax(outputs["logits"]), axis=2))
+
+
+def _padded(read: list[Example]) -> dict[str, Floats]:
+    inputs = [example.inputs for example in read if example.inputs]
+    beats = np.zeros((len(inputs), _MOST_BEATS, inputs[0]["beats"].shape[1]), np.float32)
+    for rows, one in zip(beats, inputs, strict=True):
+        rows[: len(one["beats"])] = one["beats"][:_MOST_BEATS]
+    return {"beats": beats} | {name: np.array([one[name] for one in inputs]) for name in ("summary", "outline")}
+
+
+def _batches(read: list[Example], rng: Generator) -> Iterator[Batch]:
+    inputs = _padded(read)
+    targets = np.eye(len(CLASSES))[[CLASSES.index(example.label) for example in read]] * 0.996 + 0.001
+    bounds = np.cumsum([_WEIGHTS[example.source] for example in read])
+    while True:
+        rows = np.searchsorted(bounds, rng.uniform(0, bounds[-1], BATCH))
+        batch = {name: values[rows] for name, values in inputs.items()}
+        batch["summary"] = batch["summary"] + rng.normal(0, 0.1, batch["summary"].shape)
+        yield batch | {"target": targets[rows]}

@@ -1,0 +1,148 @@
+"""Tests with a known rhythm, as the rhythm network and the repolarisation network see them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from numpy.random import Generator
+
+from benchmarks import records
+from cardiophase.analysis import repolarisation, rhythm
+from cardiophase.analysis.arrays import Floats
+from cardiophase.analysis.cleaning import clean
+from cardiophase.analysis.findings import examine
+from cardiophase.analysis.signs import Signs, read_signs
+from cardiophase.analysis.survey import survey
+from cardiophase.analysis.timing import measure_timing
+from cardiophase.generator import Heart, Noise, generate
+from cardiophase.recording import Recording
+from training.cache import cached
+from training.disturbances import Disturbances
+from training.made_hearts import not_an_ecg
+from training.sensors import through_finger_sensor
+
+PARTS = 5  # for cross-validation
+_OTHER_CODES = {"PVC", "PAC", "BIGU", "TRIGU", "PRC(S)", "PACE", "SVARR", "SVTAC", "PSVT", "2AVB", "3AVB"}
+_OTHER_CODES |= {"CLBBB", "CRBBB", "WPW", "AFLT"}
+# How often each rhythm is made, its label and its range of rates.
+_MADE = {
+    "sinus": (6, "sinus", 40, 125),
+    "af": (2, "af", 40, 170),
+    "flutter": (1.5, "other", 55, 160),
+    "junctional": (1, "other", 40, 200),
+    "atrial-ectopics": (0.5, "other", 55, 100),
+    "bigeminy": (0.3, "other", 55, 100),
+    "mobitz-1": (1, "other", 55, 120),
+    "mobitz-2": (0.5, "other", 55, 120),
+    "two-to-one-block": (0.5, "other", 70, 140),
+    "complete-block": (0.7, "other", 28, 62),
+    "pause": (0.3, "other", 50, 95),
+    "vt": (0.6, "other", 100, 260),
+    "torsades": (0.4, "other", 160, 280),
+    "vf": (0.6, "noisy", 70, 71),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Example:
+    """The measurements are None where too little could be read."""
+
+    source: str
+    name: str
+    label: str
+    part: int
+    inputs: dict[str, Floats] | None = None
+    beat: Floats | None = None
+    signs: Signs | None = None
+
+
+def examples(seed: int) -> list[Example]:
+    return [one for make in (hand_held, clinical, made) for one in cached(make.__name__, partial(make, seed))]
+
+
+def hand_held(seed: int) -> list[Example]:
+    """CinC 2017 as it is; then short, shaky or coarse copies, which keep their label, and ruined ones."""
+    rng, noises, found = np.random.default_rng(seed), Disturbances(everything=True), []
+    for k, row in enumerate(records.labels("cinc2017", "train")):
+        samples_mv, rate_hz = records.first_lead(records.root() / "cinc2017" / row["record"])
+        name, label, part = row["record"], row["rhythm"], k % PARTS
+        found.append(_example("cinc2017", name, label, part, Recording(samples_mv, rate_hz)))
+        for _ in range({"af": 3, "noisy": 3, "other": 1}.get(label, k % 2)):
+            # What makes a test other or noisy may be one moment of it, so little of those is cut.
+            share = rng.uniform(0.3, 1) if label in ("sinus", "af") else rng.uniform(0.9, 1)
+            count = min(len(samples_mv), max(int(share * len(samples_mv)), int(9 * rate_hz)))
+            piece = samples_mv[rng.integers(len(samples_mv) - count + 1) :][:count]
+            piece = piece + noises.any(count, rate_hz, rng) * rng.uniform(0, 0.06) * _height(piece)
+            found.append(_example("varied", name, label, part, Recording(piece, rate_hz * rng.uniform(0.97, 1.03))))
+    return found
+
+
+def clinical(seed: int) -> list[Example]:
+    rng, noises, found = np.random.default_rng(seed), Disturbances(everything=True), []
+    for row in records.labels("ptbxl", "train"):
+        samples_mv, rate_hz = records.first_lead(records.root() / "ptbxl" / row["record"])
+        codes = set(row["codes"].split())
+        label = "af" if "AFIB" in codes else "other" if codes & _OTHER_CODES else "sinus"
+        versions = [Recording(samples_mv, rate_hz)]
+        versions += [through_finger_sensor(samples_mv, rate_hz, noises, rng) for _ in range(2 * (label != "sinus"))]
+        for k, recording in enumerate(versions):
+            found.append(
+                _example("varied" if k else "ptbxl", row["record"], label, int(row["fold"]) % PARTS, recording)
+            )
+    return found
+
+
+def made(seed: int) -> list[Example]:
+    rng = np.random.default_rng(seed)
+    return [_example("made", *test[:2], k % PARTS, test[2]) for k, test in enumerate(_made_tests(rng))]
+
+
+def _made_tests(rng: Generator) -> Iterator[tuple[str, str, Recording]]:
+    noises, shares = Disturbances(everything=True), np.array([share for share, *_ in _MADE.values()])
+    for name in rng.choice(list(_MADE), 1500, p=shares / shares.sum()).tolist():
+        _, label, slowest, fastest = _MADE[name]
+        heart = Heart(
+            rate_bpm=rng.uniform(slowest, fastest),
+            rhythm=name,
+            beta_t=rng.uniform(0.45, 1.3),
+            st_mv=rng.normal(0, 0.15) * (rng.random() < 0.3),
+            t_mv=rng.choice([1, 1, 1, -1]) * rng.uniform(0.05, 0.6),
+            pr_ms=rng.uniform(120, 200),
+            qrs_ms=rng.uniform(70, 108),
+            qtc_ms=rng.uniform(370, 470),
+            distortion=rng.uniform(0, 0.15) * (rng.random() < 0.8),
+        )
+        noise = Noise(white_mv=rng.uniform(0, 0.06) * (rng.random() < 0.7), drift_mv=rng.uniform(0, 0.2))
+        samples_mv = generate(
+            heart, noise, duration_s=rng.uniform(9, 35), rate_hz=250, seed=rng.integers(2**31)
+        ).samples_mv
+        samples_mv += noises.any(len(samples_mv), 250, rng) * rng.uniform(0, 0.06) * (rng.random() < 0.5)
+        yield name, label, Recording(samples_mv, 250)
+    for _ in range(500):
+        count = int(rng.uniform(10, 30) * 250)
+        samples = not_an_ecg(count, 250, rng) * (rng.random() < 0.5)
+        yield "heartless", "noisy", Recording(samples + noises.any(count, 250, rng) * np.exp(rng.uniform(-4, 0)), 250)
+    for _ in range(100):  # a train of bare pulses has beats, but is no heart
+        turns = np.arange(5000) / 250 * rng.uniform(0.7, 2)
+        pulses = np.exp(-np.minimum(np.square((turns % 1 - 0.5) / rng.uniform(0.006, 0.04)), 50))
+        yield "pulses", "noisy", Recording(pulses + rng.normal(0, np.exp(rng.uniform(-7, -3.5)), 5000), 250)
+
+
+def _height(samples: Floats) -> float:
+    return float(np.median(np.ptp(samples[: len(samples) // 400 * 400].reshape(-1, 400), axis=1)))
+
+
+def _example(source: str, name: str, label: str, part: int, recording: Recording) -> Example:
+    cleaned = clean(recording)
+    seen = cleaned and survey(cleaned, None)
+    found = seen and examine(seen, measure_timing(seen))
+    if not found:
+        return Example(source, name, label, part)
+    if label == "sinus" and source in ("ptbxl", "made") and not 50 <= found.rate_bpm <= 100:
+        label = "other"  # as CinC 2017 has it
+    inputs = {key: values.astype(np.float32) for key, values in rhythm.features(found).items()}
+    beat = repolarisation.features(found.shape, 60 / found.rate_bpm)
+    return Example(
+        source, name, label, part, inputs, beat, read_signs(found, calibrated=recording.calibrated, wide_ms=120)
+    )
