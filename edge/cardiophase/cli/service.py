@@ -13,6 +13,7 @@ from cardiophase.kiosk.server import serve
 from cardiophase.live import Controls, Status
 from cardiophase.recorder.daemon import Daemon
 from cardiophase.recorder.demo import Demo
+from cardiophase.recorder.watchdog import feed_watchdog, notify
 from cardiophase.settings import PageSettings
 from cardiophase.store import NewerStoreError, Store
 
@@ -65,7 +66,10 @@ class Service:
                 stack.callback(asyncio.create_task(deliver_beside(self._daemon)).cancel)
             if self._page.enabled:
                 await self._open_page(stack)
+            stack.callback(asyncio.create_task(feed_watchdog(self._daemon)).cancel)
+            notify("READY=1")
             await asyncio.wait([testing])
+            notify("STOPPING=1")
         if not testing.cancelled():
             return testing.result()
         if self._once:

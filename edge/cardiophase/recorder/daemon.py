@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+import time
 from collections.abc import AsyncGenerator, Callable
 from contextlib import aclosing
 from dataclasses import replace
@@ -55,6 +56,7 @@ class Daemon:
         self.tested = person  # whose tests these are; None for a guest
         self.duration_s = settings.duration_s  # of the next test
         self.store = store
+        self.progressed_s = time.monotonic()  # when it last dealt with samples, or with word that there are none
         self._sensor = sensor
         self._keeper = Keeper(store, source, share)
         self._analyse = analyse
@@ -82,6 +84,7 @@ class Daemon:
                 while self._advance(event):
                     if outcome := await self._judge():
                         yield outcome
+                self.progressed_s = time.monotonic()
                 self._publish()
 
     @property
