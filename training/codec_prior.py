@@ -22,6 +22,7 @@ from cardiophase_sync.codec.beats import basis_guide, span
 from cardiophase_sync.codec.context import INPUTS, SIGNED, UNIT, Forecast, network_inputs
 from cardiophase_sync.codec.drafting import Aim, Draft, align
 from cardiophase_sync.codec.ensembles import cut
+from cardiophase_sync.codec.hum import find_tones
 from cardiophase_sync.codec.lossy import residual_guide
 from cardiophase_sync.codec.prior import HIDDEN_LIMIT, Prior, parse_prior
 from cardiophase_sync.codec.quantiser import Quantising, Spectrum
@@ -87,6 +88,8 @@ def examples_of(signal: Floats, rate_hz: float, prior: Prior, rng: np.random.Gen
     prdn = np.exp(rng.uniform(np.log(0.3), np.log(25)) if rng.random() < 0.2 else rng.uniform(np.log(2), np.log(12)))
     aim = Aim(len(signal) * signal.var() * (prdn / 100) ** 2)
     beats = detect_beats(signal, rate_hz).astype(float)[: None if rng.random() < 0.96 else 0]
+    if rng.random() < 0.7:  # the rest keep their hum, as when it is too unsteady for a tone
+        signal = find_tones(signal, rate_hz)[1]
     draft = Draft(signal, rate_hz, align(signal, rate_hz, beats, aim), aim, prior)
     step = max(round(draft.spectrum.step_for(aim.squared_error / draft.grain**2)), 1)
     yield Example(draft.layout, draft.spectrum, residual_guide(draft.beats, step), step)
@@ -107,10 +110,9 @@ class Watching(Quantising):
         symbols = super().symbols(band, places, forecast, situation)
         coded, scale = self.grades(0)[band] > 0, 2.0**-forecast.scale
         share = np.where((symbols == 0) & ((forecast.widths < 8) | (not coded)), 0.15, 1.0)
-        share *= min(1.0, 400 / share.sum())
         truth = self.details[band][places] * forecast.signs * scale
-        columns = np.broadcast_arrays(truth, np.abs(symbols) * scale, situation, coded, (1 / share).clip(0, 1 / 0.15))
-        kept = self.rng.random(len(symbols)) < share
+        columns = np.broadcast_arrays(truth, np.abs(symbols) * scale, situation, coded, 1 / share)
+        kept = self.rng.random(len(symbols)) < share * min(1.0, 400 / share.sum())
         self.seen.append((forecast.taps.T[kept].astype(np.int16), np.column_stack(columns)[kept].astype(np.float32)))
         return symbols
 
@@ -152,7 +154,7 @@ def as_text(beat: Ints, weights: Weights) -> str:
 def gradients(weights: Weights, taps: np.ndarray, outcomes: np.ndarray) -> tuple[float, Weights]:
     """The width learns from the symbol's true cost, and the mean from a heavy-tailed loss on what it missed."""
     truth, size, situations, coded, counts = outcomes.T
-    inputs, signed = network_inputs(taps.T) / 64, taps.T[:SIGNED].astype(np.float32) / 128
+    inputs, signed = network_inputs(taps.T.astype(np.int32)) / 64, taps.T[:SIGNED].astype(np.float32) / 128
     chosen = np.eye(SITUATIONS, dtype=np.float32)[situations.astype(int)]
     one = (weights["first"] @ inputs + (chosen @ weights["situations"]).T).clip(0, HIDDEN_LIMIT / 64)
     two = (weights["second"] @ one + weights["second_bias"][:, None]).clip(0, HIDDEN_LIMIT / 64)

@@ -14,7 +14,7 @@ from cardiophase_sync.codec import PRDN_GRAIN, Block, BlockEncoder, Header
 
 MAX_PRDN = 100.0
 # The default's steps, as shares of the QRS height, so that neither drift nor gain moves them. After these, lossless.
-SHARES = (0.008, 0.004, 0.0018, 0.0006, 0.0001)
+SHARES = (0.012, 0.006, 0.0025, 0.0008, 0.0001)
 
 
 def check_prdn(prdn: float | None) -> None:

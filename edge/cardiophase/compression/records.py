@@ -60,7 +60,7 @@ def decompress(
     More than `max_samples`, counted over all leads, are refused before any memory is taken.
     """
     with input_errors():
-        reader = codec.Reader(io.BytesIO(record))
+        reader = codec.Reader(io.BytesIO(_as_bytes(record)))
         header, chosen = reader.header, reader.header.lead_index(lead)
         samples = reader.read(*sample_range(header, start_s, duration_s), max_samples=max_samples)
     name, calibrated = header.leads[chosen].name, header.leads[chosen].calibrated
@@ -70,7 +70,7 @@ def decompress(
 def read_header(record: bytes) -> codec.Header:
     """What a record says of itself. Every checksum is checked, and nothing is decoded."""
     with input_errors():
-        return codec.read_header(record)
+        return codec.read_header(_as_bytes(record))
 
 
 def sample_range(header: codec.Header, start_s: float, duration_s: float | None) -> tuple[int, int]:
@@ -95,3 +95,9 @@ def record_of(leads: Floats, header: codec.Header, prdn: float | None, reference
     blocks = (encode(leads[:, at : at + size], header, prdn, reference, rung) for at in range(0, header.samples, size))
     codec.write_record(stream, header, blocks)
     return stream.getvalue()
+
+
+def _as_bytes(record: object) -> bytes:
+    if not isinstance(record, bytes | bytearray | memoryview):
+        raise InputError(f"a record is bytes, not {type(record).__name__}")
+    return bytes(record)

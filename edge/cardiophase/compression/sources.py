@@ -13,7 +13,9 @@ from cardiophase.files.leads import choose_lead, names_ecg
 from cardiophase.files.limits import check_rate
 from cardiophase.files.options import Options
 from cardiophase.files.units import given_scale_mv, stated_scale_mv
-from cardiophase.files.wfdb_record import find_header, _plain_errors as plain_errors, _stated_unit as stated_unit
+from cardiophase.files.wfdb_record import _plain_errors as plain_errors
+from cardiophase.files.wfdb_record import _stated_unit as stated_unit
+from cardiophase.files.wfdb_record import find_header
 from cardiophase.recording import Recording
 from cardiophase_sync.codec import Header, Lead, block_samples_for
 
@@ -38,7 +40,8 @@ def open_source(path: Path, leads: Sequence[str], rate_hz: float | None, unit: s
             raise InputError(f"{path}: {error}") from error
         if source:
             return source
-    recordings = [read(path, lead=lead, rate_hz=rate_hz, unit=unit) for lead in leads or [None]]
+    wanted: list[str | None] = [*leads] or [None]
+    recordings = [read(path, lead=lead, rate_hz=rate_hz, unit=unit) for lead in wanted]
     first = recordings[0]
     if any((each.rate_hz, each.duration_s) != (first.rate_hz, first.duration_s) for each in recordings):
         raise InputError(f"{path}: these leads differ in rate or length, so compress them one by one")
@@ -82,7 +85,8 @@ def _streamed(path: Path, leads: Sequence[str], options: Options) -> Source | No
             ends.append(stop)
         if ends[-1] == head.sig_len:
             _check_sums(path, [head.checksum[channel] for channel in channels], totals)
-        return values * np.array([scale or 1.0 for scale in scales])[:, None]
+        values *= np.array([scale or 1.0 for scale in scales])[:, None]
+        return values
 
     opening = physical(0, min(head.sig_len, _UNIT_CHECK_SAMPLES))
     scales = [

@@ -4,6 +4,7 @@
 """
 
 from dataclasses import dataclass
+from itertools import accumulate
 from typing import Protocol
 
 import numpy as np
@@ -102,7 +103,7 @@ class Reading:
 
     def grades(self, depth: int) -> list[int]:
         misses = self._decoder.values(map(table, _grade_widths(self._decoder.choice(depth + 1))), [])
-        self._grades = (_USUAL_GRADE + np.cumsum(np.array(misses, np.int64) - 1)).tolist()
+        self._grades = [_USUAL_GRADE + total for total in accumulate(miss - 1 for miss in misses)]
         require(all(0 <= grade <= MAX_GRADE for grade in self._grades), "a band's grade is out of range")
         return self._grades
 

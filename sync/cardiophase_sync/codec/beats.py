@@ -117,8 +117,10 @@ def predict(alignment: Alignment, weights: list[Ints], vectors: Ints, count: int
             shares = (row << 24) // max(isqrt(int(row @ row) << 16), 1)
             beats[members, 3:-3] += shares[:, None] * next(remaining) >> 16
     starts, parts = np.divmod(-alignment.positions, PARTS)
-    moved = sum(CUBIC[parts, tap, None] * beats[:, tap : tap + length + 3] for tap in range(4))
-    moved = (moved + CUBIC_SUM // 2) // CUBIC_SUM
+    moved = np.full((len(beats), length + 3), CUBIC_SUM // 2)
+    for tap in range(4):
+        moved += CUBIC[parts, tap, None] * beats[:, tap : tap + length + 3]
+    moved //= CUBIC_SUM
     total = np.zeros(count + length + 4, np.int64)
     for start, beat in zip((-starts).tolist(), moved, strict=True):
         total[start : start + length + 3] += beat

@@ -1,6 +1,7 @@
 """The encoder's way from one lead to its lossy form: the alignment, the beat model, then the residual's step."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,15 +12,16 @@ from cardiophase_sync.codec.beats import NO_BEATS, PARTS, Alignment, basis_guide
 from cardiophase_sync.codec.context import UNIT
 from cardiophase_sync.codec.eigenbeats import Fit
 from cardiophase_sync.codec.ensembles import find_ensembles
+from cardiophase_sync.codec.hum import Tone, hum_of, quantised
 from cardiophase_sync.codec.lossy import MAX_STEP, Lossy, assemble, grain_of, residual_guide
 from cardiophase_sync.codec.prior import Prior
 from cardiophase_sync.codec.quantiser import Quantising, Spectrum
 
 _TIMING_STEP = 2.0  # in steps, like the next
 _BASIS_STEP = 1.1
-_UNHEARD_HZ = 100
-_CLOSE_ENOUGH = 0.965  # of the squared error allowed
-_TRIES = 3
+_UNHEARD_HZ = 100  # bands wholly above this hold nothing that a reader looks for
+_CLOSE_ENOUGH = 0.982  # of the squared error allowed
+_TRIES = 4
 
 
 @dataclass(frozen=True)
@@ -56,7 +58,7 @@ def fit_beats(samples: Floats, rate_hz: float, alignment: Alignment, aim: Aim) -
     """The weights, the vectors end to end, and the step that suits them."""
     fit = Fit(samples, rate_hz, alignment.positions / PARTS, alignment.ensembles, aim.step_for(samples, rate_hz))
     fit.typical_beats()
-    fit.step = aim.step_for(fit.residual, rate_hz) or fit.step
+    fit.step = aim.step_for(fit.residual, rate_hz)
     fit.settle()
     fit.eigenvectors()
     fit.polish()
@@ -74,8 +76,12 @@ def fit_beats(samples: Floats, rate_hz: float, alignment: Alignment, aim: Aim) -
 class Draft:
     """A lead whose beat model is fixed, and whose residual can be quantised at any step."""
 
-    def __init__(self, samples: Floats, rate_hz: float, alignment: Alignment, aim: Aim, prior: Prior) -> None:
-        self._samples, self._prior = samples, prior
+    def __init__(
+        self, samples: Floats, rate_hz: float, alignment: Alignment, aim: Aim, prior: Prior, tones: Sequence[Tone] = ()
+    ) -> None:
+        """`tones` have been taken out of `samples`."""
+        self._samples = samples + sum(tone.samples(len(samples), rate_hz) for tone in tones)
+        self._prior = prior
         self.weights, self.vectors, step = fit_beats(samples, rate_hz, alignment, aim)
         self._scale = round(4 * math.log2(_BASIS_STEP * step / UNIT))
         self.grain = grain_of(self._scale)
@@ -87,20 +93,23 @@ class Draft:
             vectors = rebuild(layout, basis_guide(self.weights, rate_hz, prior), source, prior)
             self._basis = layout, source.bands()
             self.beats = predict(alignment, self.weights, vectors, len(samples), rate_hz)
-        residual = samples / self.grain - self.beats
+        self._tones = quantised(tones, self.grain, rate_hz)
+        self._model = self.beats + hum_of(self._tones, len(samples), rate_hz)
+        residual = self._samples / self.grain - self._model
         self._offset = round(float(np.median(residual)) / UNIT)
         self.layout = Layout(len(samples), rate_hz, False)
         self.spectrum = Spectrum(residual - self._offset * UNIT, self.layout)
-        if aim.step:
-            self.spectrum.drop_hiss(int(rate_hz / _UNHEARD_HZ).bit_length() - 2)
 
-    def at_step(self, step: float) -> tuple[Lossy, Floats]:
-        """With the samples that it decodes to."""
+    def at_step(self, step: float, *, hiss: bool = True) -> tuple[Lossy, Floats]:
+        """With the samples that it decodes to. Without `hiss`, faint noise above the band of an ECG is left out."""
         grains = min(max(round(step / self.grain), 1), MAX_STEP)
-        source = Quantising(self.spectrum, grains)
+        unheard = int(self.layout.rate_hz / _UNHEARD_HZ).bit_length() - 2
+        source = Quantising(self.spectrum if hiss else self.spectrum.without_hiss(unheard, 3 * grains), grains)
         residual = rebuild(self.layout, residual_guide(self.beats, grains), source, self._prior)
-        lead = Lossy(self._scale, self._offset, self.weights, self._basis, grains, (self.layout, source.bands()))
-        return lead, assemble(self.beats, residual, grains, self._offset, self._scale)
+        lead = Lossy(
+            self._scale, self._offset, self._tones, self.weights, self._basis, grains, (self.layout, source.bands())
+        )
+        return lead, assemble(self._model, residual, grains, self._offset, self._scale)
 
     def within(self, squared_error: float, counted: Flags) -> Lossy | None:
         """The coarsest step tried that keeps the error over the `counted` samples. None if not even the finest does."""
@@ -114,5 +123,5 @@ class Draft:
             steps.append(lead.step)
             if best_error > _CLOSE_ENOUGH or (best and (stuck or len(steps) >= _TRIES)) or lead.step == 1:
                 return best
-            margin = 0.985 if best else 0.985 ** (len(steps) ** 1.5)
+            margin = 0.992 if best else 0.992 ** (len(steps) ** 1.5)
             asked *= min(margin / max(error, 1e-9), 4) * (0.9 if stuck else 1)

@@ -41,7 +41,7 @@ class Fit:
         self.components: list[Component] = []
         self._layout = Layout(len(samples), rate_hz, False)
         self._time_s = (np.arange(self.length) - self.before) / rate_hz
-        self._cycle_s = float(np.median(np.diff(positions))) / rate_hz if len(positions) > 1 else 1.0
+        self._cycle_s = max(float(np.median(np.diff(positions))) / rate_hz, 0.2) if len(positions) > 1 else 1.0
 
     def typical_beats(self) -> None:
         """Ensembles overlap, so each is averaged in turn from what those before it leave."""
@@ -94,7 +94,10 @@ class Fit:
         window = self._window(old.ensemble)
         vector = old.vector + change * window
         edges = window * (1 - window)
-        return (vector - (vector @ edges) / edges.sum() * window * (not old.vector.any())) * np.minimum(4 * window, 1)
+        if not old.vector.any():  # a beat should fade to nothing, and leave the level between beats to the residual
+            vector -= (vector @ edges) / edges.sum() * window
+        faded: Floats = vector * np.minimum(4 * window, 1)
+        return faded
 
     def _gains(self, old: Component) -> Floats:
         shape = sharpened(old.vector, self.rate_hz)
@@ -154,7 +157,7 @@ class Fit:
         beats = (CUBIC[parts] * (component.weights[:, None] / CUBIC_SUM)) @ taps
         at = np.arange(self.length + 3) - starts[:, None]
         total = np.bincount(at.ravel(), beats.ravel(), len(self.residual) + self.before + 2)
-        return total[self.before + 2 :][: len(self.residual)]
+        return total[self.before + 2 :][: len(self.residual)].astype(np.float64, copy=False)
 
     def _cost(self, residual: Floats) -> float:
         return Spectrum(residual - residual.mean(), self._layout).cost(self.step)

@@ -2,15 +2,17 @@
 
 import math
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
-from cardiophase_sync.codec.base import Floats, box_mean, rounded
+from cardiophase_sync.codec.base import Floats, RecordError, box_mean, rounded
 from cardiophase_sync.codec.beats import NO_BEATS, Alignment
 from cardiophase_sync.codec.block import Block, write_block
 from cardiophase_sync.codec.distortion import TAME, measure
 from cardiophase_sync.codec.drafting import Aim, Draft, align
 from cardiophase_sync.codec.holds import find_holds
+from cardiophase_sync.codec.hum import Tone, find_tones
 from cardiophase_sync.codec.lossy import Lossy
 from cardiophase_sync.codec.prior import shipped_prior
 
@@ -34,9 +36,21 @@ class _Lead:
             self.range, self.largest = float(np.ptp(self.filled)), float(np.abs(self.filled).max())
         self.can_be_lossy = self.range > max(1 / TAME, self.largest * 2.0**-20)
 
+    @cached_property
+    def _parted(self) -> tuple[list[Tone], Floats]:
+        return find_tones(self.filled, self.rate_hz)
+
+    @property
+    def without_hum(self) -> Floats:
+        return self._parted[1]
+
+    def draft(self, alignment: Alignment, aim: Aim) -> Draft:
+        return Draft(self.without_hum, self.rate_hz, alignment, aim, shipped_prior(), self._parted[0])
+
     def without_drift(self) -> Floats:
         half, centred = round(self.rate_hz / 2), self.filled - self.filled.mean()
-        return (centred - box_mean(box_mean(centred, half), half))[self.free]
+        waves: Floats = centred - box_mean(box_mean(centred, half), half)
+        return waves[self.free]
 
     def within(self, prdn: float) -> Aim | None:
         if not self.can_be_lossy:
@@ -53,7 +67,7 @@ class _Lead:
         height = 6 * float(np.median(np.abs(self.without_drift())))
         if len(beats):
             around = rounded(beats)[:, None] + np.arange(-round(0.06 * self.rate_hz), round(0.06 * self.rate_hz))
-            height = float(np.median(np.ptp(self.filled.take(around, mode="clip"), axis=1))) or height
+            height = float(np.median(np.ptp(self.without_hum.take(around, mode="clip"), axis=1))) or height
         step = share * height * math.sqrt(self.rate_hz / 300)
         return Aim(step=step) if step > _FINEST * self.range else None
 
@@ -66,9 +80,11 @@ class BlockEncoder:
         self._leads = [_Lead(samples, rate_hz) for samples in leads]
         self._beats = beats[self._leads[reference].free.take(rounded(beats), mode="clip")]
         self._model: tuple[Alignment, list[Draft | None]] | None = None
+        self._exact: Block | None = None
 
     def exact(self) -> Block:
-        return self._write(NO_BEATS, [None] * len(self._leads))
+        self._exact = self._exact or self._write(NO_BEATS, [None] * len(self._leads))
+        return self._exact
 
     def within(self, prdn: float) -> Block:
         """No lead's PRDN, in per cent, is above `prdn`."""
@@ -82,23 +98,28 @@ class BlockEncoder:
         return block if all(each.prdn <= prdn for each in block.distortions) else self.exact()
 
     def at_share(self, share: float) -> Block:
-        """A later call, at a smaller share, keeps the beat model of the first and refines only the residual."""
-        aims = [lead.at_share(share, self._beats) for lead in self._leads]
+        """The first call leaves out hiss. A later one, at a smaller share, keeps its model and refines the rest."""
+        aims, again = [lead.at_share(share, self._beats) for lead in self._leads], self._model is not None
         alignment, drafts = self._model = self._model or self._drafted(aims)
-        steps = [aim and aim.step for aim in aims]
-        forms = [draft.at_step(step)[0] if draft and step else None for draft, step in zip(drafts, steps, strict=True)]
+        forms = [
+            draft.at_step(aim.step, hiss=again)[0] if draft and aim and aim.step else None
+            for draft, aim in zip(drafts, aims, strict=True)
+        ]
         return self._or_exact(alignment, forms)
 
     def _drafted(self, aims: Sequence[Aim | None]) -> tuple[Alignment, list[Draft | None]]:
-        rate_hz, aim = self._rate_hz, aims[self._reference]
-        alignment = align(self._leads[self._reference].filled, rate_hz, self._beats, aim) if aim else NO_BEATS
+        guiding, aim = self._leads[self._reference], aims[self._reference]
+        alignment = align(guiding.without_hum, self._rate_hz, self._beats, aim) if aim else NO_BEATS
         pairs = zip(self._leads, aims, strict=True)
-        return alignment, [aim and Draft(lead.filled, rate_hz, alignment, aim, shipped_prior()) for lead, aim in pairs]
+        return alignment, [lead.draft(alignment, aim) if aim else None for lead, aim in pairs]
 
     def _or_exact(self, alignment: Alignment, forms: Sequence[Lossy | None]) -> Block:
         if not any(forms):
             return self.exact()
-        block = self._write(alignment, forms)
+        try:
+            block = self._write(alignment, forms)
+        except RecordError:  # a signal so wild that its model is out of the format's range
+            return self.exact()
         if 8 * len(block.payload) < _RIVAL_BITS * self._samples.size:
             return block
         return min(self.exact(), block, key=lambda each: len(each.payload))

@@ -5,7 +5,7 @@ guess exact. So whatever arithmetic once scaled the counts, its rounding is paid
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from enum import IntEnum
 
 import numpy as np
@@ -18,34 +18,37 @@ LIMIT = 1 << 26  # of a count's magnitude
 
 
 class Grain(IntEnum):
-    """What a correction counts."""
+    """What a correction counts: a float's last place, or a whole number that `unit` divides or multiplies."""
 
     DOUBLE = 0
     SINGLE = 1
     QUOTIENT = 2
+    PRODUCT = 3
 
 
 @dataclass(frozen=True)
 class Line:
     grain: Grain
-    first: int = 0
+    halves: int = 0  # added to a count; a converter's middle may lie between two
     gain: float = 1.0
     offset: float = 0.0
-    divisor: float = 1.0
+    unit: float = 1.0
 
     def guess(self, counts: Ints) -> Ints:
-        line = (counts + self.first) * self.gain + self.offset
-        require((np.abs(line) < (2.0**52 if self.grain is Grain.QUOTIENT else 1e38)).all(), "a level is too large")
-        return rounded(line) if self.grain is Grain.QUOTIENT else self.grains(line)
+        line, whole = (counts + self.halves / 2) * self.gain + self.offset, self.grain >= Grain.QUOTIENT
+        line = line if whole else line / self.unit
+        require((np.abs(line) < (2.0**57 if whole else 1e38)).all(), "a level is too large")
+        return rounded(line) if whole else self.grains(line)
 
     def grains(self, values: Floats) -> Ints:
-        if self.grain is Grain.QUOTIENT:
-            return rounded(values * self.divisor)
+        if self.grain >= Grain.QUOTIENT:
+            return rounded(values * self.unit if self.grain is Grain.QUOTIENT else values / self.unit)
         return values.astype(np.float32).view(np.int32).astype(np.int64) if self.grain else values.view(np.int64)
 
     def values(self, grains: Ints) -> Floats:
-        if self.grain is Grain.QUOTIENT:
-            return grains / self.divisor
+        if self.grain >= Grain.QUOTIENT:
+            whole = grains.astype(np.float64)
+            return whole / self.unit if self.grain is Grain.QUOTIENT else whole * self.unit
         return grains.astype(np.int32).view(np.float32).astype(np.float64) if self.grain else grains.view(np.float64)
 
 
@@ -71,7 +74,7 @@ def find_levels(samples: Floats) -> Levels | None:
             if not np.array_equal(line.values(grains), values):
                 continue
             corrections = grains - line.guess(counts)
-            bits = sum(map(series_bits, _halves(corrections))) + len(samples) * np.log2(counts[-1] + 1.0)
+            bits = sum(map(series_bits, _words(corrections))) + len(samples) * np.log2(counts[-1] + 1.0)
             if best is None or bits < best.bits:
                 best = Levels(counts[which], line, corrections, minus_zeros, bits)
             if not corrections.any():
@@ -82,21 +85,21 @@ def find_levels(samples: Floats) -> Levels | None:
 def write_levels(encoder: Encoder, levels: Levels) -> None:
     line = levels.line
     encoder.choice(line.grain, len(Grain))
-    encoder.signed(line.first, 8)
-    for value in (line.gain, line.offset, line.divisor):
+    encoder.signed(line.halves, 8)
+    for value in (line.gain, line.offset, line.unit):
         whole = value.is_integer() and abs(value) < 2**31
         encoder.choice(whole, 2)
         encoder.signed(int(value)) if whole else encoder.real(value)
-    for half in _halves(levels.corrections):
-        write_series(encoder, half)
+    for word in _words(levels.corrections):
+        write_series(encoder, word)
     encoder.number(len(levels.minus_zeros))
     write_series(encoder, np.diff(np.searchsorted(_at_zero(levels), levels.minus_zeros), prepend=0))
 
 
 def read_levels(decoder: Decoder, counts: Ints) -> Floats:
     """The samples that have these counts."""
-    grain, first = Grain(decoder.choice(len(Grain))), decoder.signed(8)
-    line = Line(grain, first, *(float(decoder.signed()) if decoder.choice(2) else decoder.real() for _ in range(3)))
+    grain, halves = Grain(decoder.choice(len(Grain))), decoder.signed(8)
+    line = Line(grain, halves, *(float(decoder.signed()) if decoder.choice(2) else decoder.real() for _ in range(3)))
     used, which = np.unique(counts, return_inverse=True)
     high, low = read_series(decoder, len(used)), read_series(decoder, len(used))
     with np.errstate(all="ignore"):
@@ -111,13 +114,10 @@ def read_levels(decoder: Decoder, counts: Ints) -> Floats:
 
 
 def _at_zero(levels: Levels) -> Ints:
-    return np.flatnonzero(levels.counts == levels.counts[levels.minus_zeros[0]]) if len(levels.minus_zeros) else _NONE
+    return np.flatnonzero(np.isin(levels.counts, levels.counts[levels.minus_zeros[:1]]))
 
 
-_NONE = np.empty(0, np.int64)
-
-
-def _halves(corrections: Ints) -> tuple[Ints, Ints]:
+def _words(corrections: Ints) -> tuple[Ints, Ints]:
     low = corrections.astype(np.int32).astype(np.int64)
     return (corrections - low) >> 32, low
 
@@ -130,26 +130,42 @@ def _candidates(values: Floats) -> Iterator[tuple[Ints, Line]]:
     counts = _lattice(values)
     if counts is not None:
         gain = float((values[-1] - values[0]) / counts[-1])
-        first = round(values[0] / gain)
-        if abs(first) < 2**40:
-            far = 0 if abs(values[0]) > abs(values[-1]) else -1
-            near = float(values[far] / ((counts[far] + first) or 1)) or gain
-            for divisor in (float(f"{1 / gain:.10g}"), *_neighbours(1 / near)):
-                yield counts, Line(Grain.QUOTIENT, first, divisor=divisor)
-            for exact in _neighbours(near) if abs(near / gain - 1) < 1e-9 else ():
-                yield counts, Line(Grain.DOUBLE, first, exact)
+        yield from ((counts, line) for line in _proportional(values, counts, gain))
         slope, offset = map(float, np.polyfit(counts, values, 1))
         yield counts, Line(Grain.DOUBLE, 0, gain, float(values[0]))
         yield counts, Line(Grain.SINGLE, 0, slope, offset)
+        if unit := _coarse_unit(values):
+            yield counts, Line(Grain.PRODUCT, 0, gain / unit, float(values[0] / unit), unit)
         if decimal:
             yield counts, Line(Grain.QUOTIENT, 0, slope * decimal, offset * decimal, decimal)
     if decimal and np.ptp(values) * decimal < LIMIT:
         counts = rounded(values * decimal)
-        yield counts - counts[0], Line(Grain.QUOTIENT, int(counts[0]), divisor=decimal)
+        yield counts - counts[0], Line(Grain.QUOTIENT, 2 * int(counts[0]), unit=decimal)
+
+
+def _proportional(values: Floats, counts: Ints, gain: float) -> Iterator[Line]:
+    """For counts that were centred and then divided or multiplied, perhaps by way of microvolts."""
+    halves, far = round(2 * values[0] / gain), 0 if abs(values[0]) > abs(values[-1]) else -1
+    near = float(values[far] / ((counts[far] + halves / 2) or 1))
+    if abs(halves) < 2**40 and abs(near / gain - 1) < 1e-9:
+        lines = [Line(Grain.DOUBLE, halves, unit=unit) for unit in _neighbours(1 / near)]
+        lines += [
+            Line(Grain.DOUBLE, halves, each, unit=unit) for unit in (1.0, 1e3) for each in _neighbours(near * unit)
+        ]
+        yield min(lines, key=lambda line: np.count_nonzero(line.guess(counts) != line.grains(values)))
+
+
+def _coarse_unit(values: Floats) -> float | None:
+    """Values that were the difference of two large floats, as EDF's are, are multiples of those floats' last place."""
+    some = values[:: -(-len(values) // 32)]
+    units = np.ldexp(np.array([1.0, 1e-3, 1e3]), np.arange(-70, 0)[::-1, None]).ravel()
+    units = units[units > np.abs(values).max() * 2.0**-56]
+    fitting = units[(np.rint(some / units[:, None]) * units[:, None] == some).all(axis=1)]
+    return next((float(u) for u in np.sort(fitting)[::-1] if np.array_equal(np.rint(values / u) * u, values)), None)
 
 
 def _neighbours(value: float) -> tuple[float, ...]:
-    return value, float(np.nextafter(value, 0)), float(np.nextafter(value, np.inf))
+    return float(f"{value:.12g}"), value, float(np.nextafter(value, 0)), float(np.nextafter(value, np.inf))
 
 
 def _lattice(values: Floats) -> Ints | None:

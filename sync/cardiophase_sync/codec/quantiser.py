@@ -1,5 +1,7 @@
 """The encoder's side of the bands: which symbol to spend on each coefficient, and which step meets an error."""
 
+import math
+from copy import copy
 from functools import cached_property
 
 import numpy as np
@@ -38,12 +40,17 @@ class Spectrum:
 
     def step_for(self, squared_error: float) -> float:
         """About the step that leaves this error: what lies in the dead zone is lost, and the rest is rounded."""
-        return float(np.sqrt(np.interp(squared_error, *self._errors_and_squared_steps)))
+        squared_step = float(np.interp(squared_error, *self._errors_and_squared_steps))
+        return math.sqrt(max(squared_step, 11 * squared_error / len(self.all)))
 
-    def drop_hiss(self, bands: int) -> None:
-        """Keeps only what stands out of the noise in the finest bands, such as a pacemaker's spike."""
-        for detail in self.details[::-1][: max(bands, 0)]:
-            detail[np.abs(detail) < 6 * np.median(np.abs(detail))] = 0
+    def without_hiss(self, bands: int, loudest: float) -> "Spectrum":
+        """Keeps of the finest bands only what stands out of their noise, such as a pacemaker's spike."""
+        calm = copy(self)
+        calm.details = list(self.details)
+        for band in range(len(self.details))[::-1][: max(bands, 0)]:
+            sizes = np.abs(self.details[band])
+            calm.details[band] = self.details[band] * (sizes > min(6 * float(np.median(sizes)), loudest))
+        return calm
 
     @cached_property
     def _errors_and_squared_steps(self) -> tuple[Floats, Floats]:

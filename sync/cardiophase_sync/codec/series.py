@@ -95,10 +95,11 @@ def _plan(values: Ints) -> _Plan:
     memory = int(np.sqrt(np.abs(tried)).sum(axis=1).argmin())
     misses = level - (memory * before + 2 >> 2)
     sizes = np.abs(misses).astype(float)
-    usual = token_of(int(64 * min(sizes.mean(), 1.3 * np.sqrt(sizes).mean() ** 2 + 0.5)) + _LEAST_WIDTH) // 2 * 2
+    tame = np.minimum(sizes, 8 * np.sort(sizes)[len(sizes) * 9 // 10] + 8)
+    usual = token_of(int(64 * min(tame.mean(), 1.3 * np.sqrt(tame).mean() ** 2 + 0.5)) + _LEAST_WIDTH) // 2 * 2
     widths = np.clip(usual + np.array([-4.0, -2, 0, 2]), _LEAST_WIDTH, WIDEST - 1)
     fixed = estimated_bits(sizes[::every], widths[:, None]).sum(axis=1)
-    earlier = np.concatenate([np.full(4, least_of(usual) / 64), sizes])
+    earlier = np.concatenate([np.full(4, least_of(usual) / 64), tame])
     local = box_mean(earlier, 2)[1:-3] + np.sqrt(box_mean(earlier * earlier, 1)[2:-2]) / 4 + least_of(usual) / 80
     following = estimated_bits(sizes[::every], 4 * np.log2(32 * local[::every] + _LEAST_WIDTH) - 4.7).sum()
     adaptive = bool(following < fixed.min()) or every > 1
