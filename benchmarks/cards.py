@@ -2,7 +2,18 @@
 
 from collections.abc import Callable
 
-from benchmarks import baseline, beta_t, detection, generated, intervals, screening, speed, stability, survival
+from benchmarks import (
+    baseline,
+    beta_t,
+    detection,
+    episodes,
+    generated,
+    intervals,
+    screening,
+    speed,
+    stability,
+    survival,
+)
 from benchmarks.figures import Figures
 from benchmarks.run import Run
 
@@ -10,6 +21,7 @@ CARDS: dict[str, Callable[[Run], Figures]] = {
     "beats": detection.beats,
     "noise": detection.noise,
     "ectopics": detection.ectopics,
+    "episodes": episodes.episodes,
     "intervals": intervals.intervals,
     "rhythm": screening.rhythm,
     "light": screening.light,
@@ -23,4 +35,4 @@ CARDS: dict[str, Callable[[Run], Figures]] = {
     "survival": survival.survival,
 }
 # The cards whose records the shipped networks were trained on.
-HELD_OUT_CARDS = ("beats", "noise", "ectopics", "intervals")
+HELD_OUT_CARDS = ("beats", "noise", "ectopics", "episodes", "intervals")

@@ -13,6 +13,13 @@ BOUNDS = {
     ("beats", 3): {"f1": (99.8, 100)},
     ("noise", 3): {"motion_6db_f1": (98.5, 100), "tremor_6db_f1": (99.3, 100)},
     ("ectopics", 3): {"ventricular_se": (95, 100), "ventricular_ppv": (97, 100)},
+    ("episodes", 1): {
+        **{
+            f"{kind}_green": (0, 0)
+            for kind in ("ventricular_tachycardia", "ventricular_flutter", "atrial_flutter", "af")
+        },
+        "ventricular_tachycardia_red": (20, 26),
+    },
     ("intervals", 1): {
         "pr_mae": (0, 5.5),
         "qrs_mae": (0, 6.5),

@@ -16,6 +16,7 @@ from cardiophase.analysis.signs import Signs, read_signs
 from cardiophase.analysis.survey import survey
 from cardiophase.analysis.timing import measure_timing
 from cardiophase.generator import Heart, Noise, generate
+from cardiophase.generator.synthesis import add_waves
 from cardiophase.recording import Recording
 from training.cache import cached
 from training.disturbances import Disturbances
@@ -29,7 +30,7 @@ _OTHER_CODES |= {"CLBBB", "CRBBB", "WPW", "AFLT"}
 _MADE = {
     "sinus": (6, "sinus", 40, 125),
     "af": (2, "af", 40, 170),
-    "flutter": (1.5, "other", 55, 160),
+    "flutter": (3, "other", 55, 160),
     "junctional": (1, "other", 40, 200),
     "atrial-ectopics": (0.5, "other", 55, 100),
     "bigeminy": (0.3, "other", 55, 100),
@@ -117,6 +118,8 @@ def _made_tests(rng: Generator) -> Iterator[tuple[str, str, Recording]]:
         samples_mv = generate(
             heart, noise, duration_s=rng.uniform(9, 35), rate_hz=250, seed=rng.integers(2**31)
         ).samples_mv
+        if name == "flutter" and rng.random() < 0.8:
+            samples_mv = _other_flutter(heart, len(samples_mv), rng) + noise.draw(len(samples_mv), 250, rng)
         samples_mv += noises.any(len(samples_mv), 250, rng) * rng.uniform(0, 0.06) * (rng.random() < 0.5)
         yield name, label, Recording(samples_mv, 250)
     for _ in range(500):
@@ -127,6 +130,17 @@ def _made_tests(rng: Generator) -> Iterator[tuple[str, str, Recording]]:
         turns = np.arange(5000) / 250 * rng.uniform(0.7, 2)
         pulses = np.exp(-np.minimum(np.square((turns % 1 - 0.5) / rng.uniform(0.006, 0.04)), 50))
         yield "pulses", "noisy", Recording(pulses + rng.normal(0, np.exp(rng.uniform(-7, -3.5)), 5000), 250)
+
+
+def _other_flutter(heart: Heart, count: int, rng: Generator) -> Floats:
+    """Flutter waves of any form, rate and phase; the generator's own are all alike."""
+    period_s, time_s = rng.uniform(0.17, 0.26), np.arange(count) / 250
+    turns, top = time_s / period_s + rng.random(), rng.uniform(0.02, 0.98)
+    waves = np.interp(turns % 1, [0, top, 1], [0, 1, 0]) ** rng.uniform(0.6, 3)
+    samples_mv: Floats = waves * rng.uniform(0.07, 0.35) * rng.choice([-1, 1])
+    for at_s in np.arange(0, time_s[-1], period_s * rng.integers(3, 6)):
+        add_waves(samples_mv, 250, at_s, heart.conducted_beat())
+    return samples_mv
 
 
 def _height(samples: Floats) -> float:

@@ -63,7 +63,7 @@ def test_it_takes_three_tests_at_a_like_rate():
 def test_a_slow_drift_is_not_absorbed(step):
     """Each green test joins the earlier ones, as it does in the store."""
     resting = []
-    for beta_t in np.arange(0.7, 1.15, step):
+    for beta_t in np.arange(0.7, 1.2, step):
         result = against_baseline(replace(green(), beta_t=float(beta_t)), resting)
         if result.light == "green":
             resting.append(signature_of(result))

@@ -104,6 +104,43 @@ def test_what_is_no_ecg_is_never_green(samples):
     assert analyze(samples, RATE_HZ).light != "green"
 
 
+def bumps(at_s, height_mv, sigma_s):
+    return height_mv * np.exp(-0.5 * np.minimum(((TIME_S[:, None] - at_s) / sigma_s) ** 2, 900)).sum(axis=1)
+
+
+def beats(at_s, width=1.0, t_mv=0.3):
+    """Drawn without the generator, which the networks learned from."""
+    qrs = bumps(at_s, 1, 0.009 * width) + bumps(at_s + 0.026 * width, -0.2, 0.007 * width)
+    return qrs + bumps(at_s + 0.3, t_mv, 0.048)
+
+
+def p_waves(every_s):
+    return bumps(np.arange(0.3, 30, every_s), 0.12, 0.02)
+
+
+def wave(hz):
+    return np.sin(2 * np.pi * hz * TIME_S)
+
+
+@pytest.mark.parametrize(
+    ("code", "samples"),
+    [
+        ("complete_block", beats(np.arange(0.5, 30, 1.29), 2.2, -0.3) + p_waves(0.82)),
+        ("high_grade_block", beats(np.arange(0.46, 30, 3 * 0.47)) + p_waves(0.47)),
+        ("ventricular_waves", wave(2.2) + 0.25 * wave(4.4)),
+        ("ventricular_waves", wave(3.8) * (0.25 + np.abs(wave(0.17)))),
+    ],
+    ids=["wide escape beats hide P waves", "3:1 with a P wave in T", "no QRS left", "twisting"],
+)
+def test_other_shapes_of_the_gravest_rhythms_are_red(code, samples):
+    found = analyze(samples + HISS, RATE_HZ)
+    assert (found.light, found.reasons[0].code, found.rhythm) == ("red", code, "other")
+
+
+def test_a_steady_sine_at_the_rate_of_a_tachycardia_is_no_heart():
+    assert analyze(wave(3) + HISS, RATE_HZ).light == "retry"
+
+
 def silenced(start_s, end_s):
     made = signal(Noise())
     last_s, next_s = made.beats_s[made.beats_s < start_s][-1], np.r_[made.beats_s[made.beats_s > end_s], 99][0]
@@ -179,7 +216,7 @@ def test_another_lead_is_noted():
 )
 @pytest.mark.parametrize("noisy_score", [0, 100])
 def test_no_network_can_overrule_a_rule_on_a_clean_trace(rule, noisy_score):
-    calm = dict.fromkeys(["af_score", "other_score", "not_sinus_score", "repolarisation_score", "oscillating_s"], 0)
+    calm = dict.fromkeys(["af_score", "other_score", "not_sinus_score", "repolarisation_score"], 0)
     value = rule.limit + (0.001 if ">" in rule.relation else -0.001)
     verdict = judge(calm | {"noise": 0.05, "noisy_score": noisy_score, rule.sign: value}, limits_with(None))
     assert (verdict.light, codes(verdict.reasons)) == (rule.light, [rule.code])

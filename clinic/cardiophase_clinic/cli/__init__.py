@@ -1,15 +1,10 @@
 """The clinic's command line. A module's `register` adds its commands; each imports what is slow when it runs."""
 
 import argparse
-import io
-import logging
-import os
-import signal
-import sys
 from collections.abc import Sequence
-from typing import NoReturn
 
-from cardiophase.cli.output import CAVEAT, tell
+from cardiophase.cli.frame import Parser, exit_status
+from cardiophase.cli.output import CAVEAT
 from cardiophase.errors import CardiophaseError
 from cardiophase.release import version
 from cardiophase_clinic.cli import backups, demo, devices, records, serving
@@ -19,29 +14,17 @@ from cardiophase_sync.delivery.errors import DeliveryError
 PROGRAM = "cardiophase-clinic"
 
 
-class _Parser(argparse.ArgumentParser):
-    def error(self, message: str) -> NoReturn:
-        self.exit(2, f"{self.prog}: {message} (see {self.prog} --help)\n")
-
-
 def main(argv: Sequence[str] | None = None) -> int:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
-    logging.basicConfig(format=f"{PROGRAM}: %(message)s")
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    return exit_status(PROGRAM, lambda: _with_extra(argv), DeliveryError)
+
+
+def _with_extra(argv: Sequence[str] | None) -> int:
     try:
         return _dispatch(argv)
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python complains as it exits
-        return 0
     except ModuleNotFoundError as error:
-        tell(f"{PROGRAM}: {error.name} is missing; install the clinic extra: pip install 'cardiophase[clinic]'")
-    except KeyboardInterrupt:
-        tell(f"{PROGRAM}: stopped before the job was done")
-    except (CardiophaseError, DeliveryError, OSError) as error:
-        tell(f"{PROGRAM}: {error}")
-    return 1
+        raise CardiophaseError(
+            f"{error.name} is missing; install the clinic extra: pip install 'cardiophase[clinic]'"
+        ) from error
 
 
 def _dispatch(argv: Sequence[str] | None) -> int:
@@ -64,9 +47,7 @@ def _dispatch(argv: Sequence[str] | None) -> int:
 def _parser() -> argparse.ArgumentParser:
     from cardiophase_clinic.access import commands as access
 
-    parser = _Parser(
-        prog=PROGRAM, description="Receives recorders' tests, and shows them to clinicians.", epilog=CAVEAT
-    )
+    parser = Parser(prog=PROGRAM, description="Receives recorders' tests, and shows them to clinicians.", epilog=CAVEAT)
     parser.add_argument("--version", action="store_true", help="print the release and exit")
     data = "the data folder (default: $CARDIOPHASE_CLINIC_DATA, else ~/.local/share/cardiophase-clinic)"
     parser.add_argument("--data-dir", metavar="DIR", help=data)

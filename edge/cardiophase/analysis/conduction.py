@@ -62,14 +62,19 @@ def _blocked_in(interval: int, times_s: Floats, p_waves_s: Floats, leads_s: Floa
         return 0
     first, last = np.searchsorted(p_waves_s, times_s[interval : interval + 2] - _LEAD_S[0]) - 1
     pp_s = np.diff(p_waves_s[first : last + 1])
-    return len(pp_s) - 1 if len(pp_s) > 1 and pp_s.min() > 0.4 and pp_s.max() < 1.2 * pp_s.min() else 0
+    if len(pp_s) < 2:
+        return 0
+    if pp_s[0] > 1.5 * pp_s[-1]:  # at a fast atrial rate the first blocked P wave hides in the T wave
+        pp_s = np.r_[pp_s[0] / 2, pp_s[0] / 2, pp_s[1:]]
+    return len(pp_s) - 1 if pp_s.min() > 0.4 and pp_s.max() < 1.2 * pp_s.min() else 0
 
 
 def _dissociated(p_waves_s: Floats, timing: Timing) -> int:
     rr_s, pp_s = timing.rr_s[timing.sound], np.diff(p_waves_s)
-    if len(rr_s) < 3 or len(pp_s) < len(rr_s) or np.median(np.abs(np.diff(rr_s))) > 0.04 * np.median(rr_s):
+    enough = len(pp_s) >= min(len(rr_s), max(8, len(rr_s) // 2))
+    if len(rr_s) < 3 or not enough or np.median(np.abs(np.diff(rr_s))) > 0.04 * np.median(rr_s):
         return 0
-    period_s = float(np.quantile(pp_s, 0.3))
+    period_s = float(np.quantile(pp_s, 0.2))
     # A P wave that falls on a QRS or T is not seen, and leaves an interval of two periods.
     periods = pp_s / period_s
     in_step = (np.abs(periods - np.round(periods)) < 0.15) & (periods > 0.5)

@@ -19,14 +19,15 @@ _OSCILLATING_S = 1.0
 
 _FIBRILLATION = {"atrial_fibrillation", "irregular_without_p"}
 _BLOCKS = {"complete_block", "high_grade_block", "pause"}
-_ARRHYTHMIAS = _BLOCKS | {"ventricular_tachycardia", "wide_and_fast", "very_fast", "very_slow"}
+_ARRHYTHMIAS = _BLOCKS | {"ventricular_tachycardia", "ventricular_waves", "wide_and_fast", "very_fast", "very_slow"}
 _ST_T = {"marked_st_shift", "marked_st_ratio", "st_shift", "st_ratio", "inverted_t"}
 _VAGUE = {"possible_fibrillation", "unusual_rhythm", "no_p_waves"}
 _OF_WIDE_BEATS = _ST_T | {"changed_repolarisation", "wide_qrs", "long_pr"}
 # A reason on the right goes unsaid beside one on the left, which explains it. Its check is still shown.
 _EXPLAINS = (
     ({"wide_and_fast"}, _OF_WIDE_BEATS | {"fast"}),
-    ({"ventricular_tachycardia"}, {"frequent_ectopics", "dropped_beats"}),
+    ({"ventricular_tachycardia"}, {"ventricular_waves"}),
+    ({"ventricular_tachycardia", "ventricular_waves"}, {"frequent_ectopics", "dropped_beats"}),
     ({"atrial_fibrillation"}, {"irregular_without_p"}),
     (_FIBRILLATION, _VAGUE | {"frequent_ectopics", "dropped_beats", "long_pr"}),
     (_BLOCKS, {"dropped_beats", "beats_stopped"}),
@@ -76,20 +77,22 @@ def judge(signs: Signs, limits: Mapping[str, float], *, symmetry_weighed: bool =
 def _doubt(signs: Signs, met: list[Rule]) -> str | None:
     """Why no light should be given, if there is a reason. Green needs a better trace than the other lights do."""
     measured = [rule for rule in met if not rule.sign.endswith("_score")]
-    if (signs["oscillating_s"] or 0) >= _OSCILLATING_S and not any(rule.light == "red" for rule in measured):
+    if (signs.get("oscillating_s") or 0) >= _OSCILLATING_S and not any(rule.light == "red" for rule in measured):
         return "fast_waves"
-    if measured and (signs["noise"] or 0) < CLEAN_NOISE:
+    if any(rule.code == "ventricular_waves" or (signs.get("noise") or 0) < CLEAN_NOISE for rule in measured):
         return None
-    return "too_noisy" if (signs["noisy_score"] or 0) >= (NOISY_FOR_ANY if met else NOISY_FOR_GREEN) else None
+    return "too_noisy" if (signs.get("noisy_score") or 0) >= (NOISY_FOR_ANY if met else NOISY_FOR_GREEN) else None
 
 
 def _rhythm(signs: Signs, codes: set[str]) -> Rhythm:
     if codes & _FIBRILLATION:
         return "af"
-    return "other" if codes & _ARRHYTHMIAS or (codes and (signs["not_sinus_score"] or 0) >= OTHER_RHYTHM) else "sinus"
+    return (
+        "other" if codes & _ARRHYTHMIAS or (codes and (signs.get("not_sinus_score") or 0) >= OTHER_RHYTHM) else "sinus"
+    )
 
 
 def _concern(signs: Signs, limits: Mapping[str, float], light: Light) -> float:
     """The thermometer's place within its zone, from 0 to 1. Green runs up to yellow as ST and T near their limit."""
-    score = signs["repolarisation_score"] or 0
+    score = signs.get("repolarisation_score") or 0
     return min(score / max(limits["changed_repolarisation"], 1) if light == "green" else score / 100, 1)

@@ -13,12 +13,13 @@ from cardiophase.analysis.cleaning import clean
 from cardiophase.analysis.curves import gather_curves
 from cardiophase.analysis.findings import ENOUGH_S, Findings, examine
 from cardiophase.analysis.light import Verdict, judge, unread
+from cardiophase.analysis.oscillation import find_oscillation
 from cardiophase.analysis.repolarisation import judge_repolarisation
 from cardiophase.analysis.result import Analysis, BeatCounts, Landmarks, Wave, Waves
 from cardiophase.analysis.rhythm import judge_rhythm
 from cardiophase.analysis.rules import limits_with
 from cardiophase.analysis.shape import Shape
-from cardiophase.analysis.signs import corrected_qt_ms, read_signs, scores
+from cardiophase.analysis.signs import Signs, corrected_qt_ms, read_signs, scores, wave_signs
 from cardiophase.analysis.survey import Survey, survey
 from cardiophase.analysis.timing import Timing, label_beats, measure_timing
 from cardiophase.analysis.variability import variability
@@ -51,7 +52,10 @@ def analyze(
     seen = survey(cleaned, highpass_hz)
     timing = measure_timing(seen)
     found = examine(seen, timing)
-    verdict = _verdict(found, limits, calibrated, after_load) if found else unread(_why_unreadable(seen))
+    waves = wave_signs(find_oscillation(seen, calibrated=calibrated))
+    verdict = _verdict(found, waves, limits, calibrated, after_load) if found else judge(waves, limits)
+    if found is None and verdict.light == "green":
+        verdict = unread(_why_unreadable(seen))
     trace_figures = _trace_figures(seen, timing, fibrillating=verdict.rhythm == "af")
     if found is None or verdict.light == "retry":
         return _result(verdict, notes, **trace_figures, curves=gather_curves(seen, None))
@@ -68,12 +72,12 @@ def analyze(
     )
 
 
-def _verdict(found: Findings, limits: Mapping[str, float], calibrated: bool, after_load: bool) -> Verdict:
+def _verdict(found: Findings, waves: Signs, limits: Mapping[str, float], calibrated: bool, after_load: bool) -> Verdict:
     repolarisation = judge_repolarisation(found.shape, 60 / found.rate_bpm)
     score = min(repolarisation.score, repolarisation.without_symmetry) if after_load else repolarisation.score
     signs = read_signs(found, calibrated=calibrated, wide_ms=limits["wide_qrs"])
     return judge(
-        signs | scores(judge_rhythm(found), score, found.rate_bpm),
+        signs | waves | scores(judge_rhythm(found), score, found.rate_bpm),
         limits_with(limits, after_load=after_load and found.shape.pr_ms is not None),  # only a sinus rate is excused
         symmetry_weighed=repolarisation.symmetry_weighed and not after_load,
     )

@@ -14,8 +14,6 @@ _UNREADABLE_NOISE = 0.62
 _AFTER_BEAT_S, _BEFORE_BEAT_S = 0.6, 0.3  # what belongs to the beats on either side
 _STILL = 0.35  # of the QRS's height: room for P waves, but not for a beat
 _SAME_CONTACT = 3.0  # how many times more or less hiss, or more hum, the same grip may give
-_WAVE_HZ = (2.5, 9.0)  # ventricular flutter and fibrillation
-_WAVE_SAMPLES, _WAVE_HOP = 256, 64  # two seconds, every half second
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +23,6 @@ class Quality:
     artefact: Flags
     usable: Flags  # neither an artefact nor a gap
     silences_s: Floats  # start and end of each long stretch with the fingers on and no beat
-    oscillating_s: float  # time in which one large fast wave takes the place of the beats
 
 
 def judge_quality(cleaned: Cleaned, events: Events, beats: Beats) -> Quality:
@@ -40,7 +37,7 @@ def judge_quality(cleaned: Cleaned, events: Events, beats: Beats) -> Quality:
     noisy = (noisy | covered(spans[~silent], count)) & ~covered(spans[silent] + [-30, 15], count)
     clear = runs(~noisy)
     noisy |= covered(clear[clear[:, 1] - clear[:, 0] < 0.5 * step_hz], count)
-    return Quality(noisy & ~gaps, ~noisy & ~gaps, long_s[silent], _oscillating_s(events, beats))
+    return Quality(noisy & ~gaps, ~noisy & ~gaps, long_s[silent])
 
 
 def _silent(cleaned: Cleaned, events: Events, beats: Beats, stretches_s: Floats) -> Flags:
@@ -64,22 +61,3 @@ def _silent(cleaned: Cleaned, events: Events, beats: Beats, stretches_s: Floats)
             and hum[raw].mean() < _SAME_CONTACT * np.median(usual_hum) + 0.05 * height
         )
     return np.array(silent)
-
-
-def _oscillating_s(events: Events, beats: Beats) -> float:
-    """The networks take ventricular flutter and fibrillation for noise, and the rest of a test may look well."""
-    ordinary = (beats.confidence > 0.7) & (beats.ventricular < 0.5) & (beats.noise < 0.4)
-    at = np.round(beats.times_s[ordinary] * events.rate_hz).astype(np.intp)
-    starts = np.arange(0, len(events.band) - _WAVE_SAMPLES, _WAVE_HOP)
-    starts = starts[np.searchsorted(at, starts + 16) == np.searchsorted(at, starts + _WAVE_SAMPLES - 16)]
-    if not len(at) or not len(starts):
-        return 0.0
-    pieces = windows(events.band, starts, 0, _WAVE_SAMPLES - 1)
-    power = np.abs(np.fft.rfft(pieces * np.hanning(_WAVE_SAMPLES))) ** 2
-    hz = np.fft.rfftfreq(_WAVE_SAMPLES, 1 / events.rate_hz)
-    peak_hz = hz[power.argmax(axis=1)]
-    pure = (power * (np.abs(hz - peak_hz[:, None]) < 1.5)).sum(axis=1) > 0.7 * power.sum(axis=1)
-    large = np.median(np.abs(pieces), axis=1) > 0.07 * np.median(np.ptp(windows(events.band, at, 8, 8), axis=1))
-    return (
-        np.count_nonzero(pure & large & (peak_hz > _WAVE_HZ[0]) & (peak_hz < _WAVE_HZ[1])) * _WAVE_HOP / events.rate_hz
-    )

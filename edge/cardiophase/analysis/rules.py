@@ -33,6 +33,7 @@ class Rule:
 # fmt: off
 RULES = (
     Rule("ventricular_tachycardia", "red", "urgent", "ventricular_run", ">=", 3, "beats", "Ventricular beats in a row, over 100/min"),
+    Rule("ventricular_waves", "red", "urgent", "regular_waves_s", ">=", 5, "s", "Regular waves with no QRS, 120 to 333/min"),
     Rule("wide_and_fast", "red", "urgent", "wide_rate_bpm", ">=", 120, "/min", "Rate, with a wide QRS"),
     Rule("complete_block", "red", "urgent", "dissociated", ">=", 6, "P waves", "P waves dissociated from the beats"),
     Rule("high_grade_block", "red", "urgent", "blocked", ">=", 1, "P waves", "P waves blocked at a constant PR"),

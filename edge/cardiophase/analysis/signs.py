@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from cardiophase.analysis.findings import Findings
+from cardiophase.analysis.oscillation import Oscillation
 from cardiophase.analysis.result import Rhythm
 
 Signs = dict[str, float | None]
@@ -14,6 +15,11 @@ def corrected_qt_ms(found: Findings) -> float | None:
     """By Fridericia's formula."""
     qt_ms = found.shape.qt_ms
     return None if qt_ms is None else float(qt_ms * np.cbrt(found.rate_bpm / 60))
+
+
+def wave_signs(oscillation: Oscillation) -> Signs:
+    """These need no beats."""
+    return {"oscillating_s": round(oscillation.any_s, 1), "regular_waves_s": round(oscillation.regular_s, 1)}
 
 
 def scores(chances: Mapping[Rhythm, float], repolarisation: float, rate_bpm: float) -> Signs:
@@ -49,7 +55,6 @@ def read_signs(found: Findings, *, calibrated: bool, wide_ms: float) -> Signs:
         "blocked": conduction.blocked + (conduction.unanswered if conduction.unanswered > 2 else 0),
         "pause_s": round(float(timing.pause_s), 1),
         "stopped_s": round(timing.stopped_s, 1),
-        "oscillating_s": round(found.seen.quality.oscillating_s, 1),
         "noise": float(np.median(found.seen.beats.noise)),
         "rate_bpm": rate_bpm,
         "irregularity_percent": irregularity,

@@ -38,7 +38,9 @@ def measure_timing(seen: Survey) -> Timing:
     ventricular = seen.readable & (beats.ventricular > 0.6) & (beats.confidence > _SURE)
     early = np.r_[False, sound & (rr_s < (PREMATURE - 0.05) * usual_s)][: len(times_s)]
     ordinary = ~early & ~ventricular & (seen.likeness > 0.7)
-    fast = sound & (rr_s < _FAST_RR_S) & _both(ventricular & (beats.noise < QUIET_NOISE))
+    linked = sound & _both(ventricular & (beats.noise < QUIET_NOISE))
+    fast_threes = _both(linked) & (rr_s[:-1] + rr_s[1:] < 2 * _FAST_RR_S)
+    fast = (linked & (rr_s < _FAST_RR_S)) | covered(np.flatnonzero(fast_threes)[:, None] + [0, 2], len(rr_s))
     return Timing(
         rr_s=rr_s,
         sound=sound,

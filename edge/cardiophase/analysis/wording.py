@@ -11,6 +11,8 @@ _FIBRILLATION = "Your heartbeat is uneven in a way that looks like atrial fibril
 _TEXTS = {
     # Red
     "ventricular_tachycardia": "There is a run of fast beats that seem to start in the lower part of the heart.",
+    "ventricular_waves": "Large, fast, regular waves take the place of ordinary beats, as they do in a dangerous "
+    "rhythm from the lower part of the heart.",
     "wide_and_fast": "Your heart is beating fast, and each beat takes too long to spread through it.",
     "complete_block": "The upper and lower parts of your heart seem to be beating apart from each other.",
     "high_grade_block": "Some beats start at the top of your heart but do not get through to the rest of it.",
