@@ -2,13 +2,13 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint
+.PHONY: demo test lint models image boot-test
 
 demo: $(VENV)/.demo
-	$(BIN)/cardiophase demo $(ARGS)
+	$(BIN)/cardiophase-clinic demo $(ARGS)
 
 test: $(VENV)/.dev
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=loadfile $(ARGS)
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
@@ -16,11 +16,24 @@ lint: $(VENV)/.dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+# TensorFlow gets an environment of its own.
+models:
+	$(PYTHON) -m venv $(VENV)-training
+	$(VENV)-training/bin/python -m pip install --quiet --editable '.[wfdb]' --requirement training/requirements.txt
+	rm -rf build/training
+	$(VENV)-training/bin/python -m training $(ARGS)
+
+image: | $(BIN)/python
+	PYTHON=$(abspath $(BIN)/python) images/build.sh
+
+boot-test: $(VENV)/.dev
+	PYTHON=$(abspath $(BIN)/python) images/boot-test.sh $(ARGS)
+
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/.demo: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable '.[wfdb]'
+	$(BIN)/python -m pip install --quiet --editable '.[clinic,wfdb]'
 	touch $@
 
 $(VENV)/.dev: pyproject.toml | $(BIN)/python

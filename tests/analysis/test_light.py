@@ -1,3 +1,6 @@
+import re
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -234,3 +237,9 @@ def test_each_beat_is_labelled_and_counted():
 def test_the_networks_together_stay_under_a_megabyte():
     names = ("events", "landmarks", "polarity", "repolarisation", "rhythm")
     assert sum(len(shipped_model(name)) for name in names) < 1_000_000
+
+
+def test_the_manual_gives_every_rule_with_its_light_and_limit():
+    manual = (Path(__file__).parents[2] / "docs" / "light.md").read_text(encoding="utf-8")
+    rows = re.findall(r"^\| `(\w+)` \| (red|yellow) \| (\S+) \|", manual, re.MULTILINE)
+    assert rows == [(rule.code, rule.light, f"{rule.limit:g}") for rule in RULES]
