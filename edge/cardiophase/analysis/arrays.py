@@ -10,24 +10,38 @@ Flags = NDArray[np.bool_]
 
 def runs(flags: Flags) -> Indices:
     """The start and the exclusive end of each stretch of true values, one a row."""
-    return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
+    closed = np.zeros(len(flags) + 2, bool)
+    closed[1:-1] = flags
+    return (closed[1:] != closed[:-1]).nonzero()[0].reshape(-1, 2)
 
 
 def covered(spans: Indices, count: int) -> Flags:
     """The inverse of `runs`. Spans may overlap, and may reach past either end."""
-    steps = np.zeros(count + 1, np.int32)
-    np.add.at(steps, np.clip(spans[:, 0], 0, count), 1)
-    np.add.at(steps, np.clip(spans[:, 1], 0, count), -1)
-    return np.cumsum(steps[:-1]) > 0
+    flags = np.zeros(count, bool)
+    for start, end in np.maximum(spans, 0).tolist():
+        flags[start:end] = True
+    return flags
 
 
 def moving_mean(values: Floats, half: int) -> Floats:
     """The mean over ±`half` samples, or over as many of them as there are."""
-    total = np.concatenate([[0.0], np.cumsum(values)])
-    index = np.arange(len(values))
-    low, high = np.maximum(index - half, 0), np.minimum(index + half + 1, len(values))
-    means: Floats = (total[high] - total[low]) / (high - low)
+    count, width = len(values), 2 * half + 1
+    total = np.zeros(count + width)
+    values.cumsum(out=total[half + 1 : half + 1 + count])
+    total[half + 1 + count :] = total[half + count]
+    sizes = np.full(count, float(width))
+    outside = np.arange(half, 0, -1)[:count]
+    sizes[: len(outside)] -= outside
+    sizes[::-1][: len(outside)] -= outside
+    means: Floats = (total[width:] - total[:count]) / sizes
     return means
+
+
+def stretched(values: Floats, factor: int, centre: float) -> Floats:
+    """A block of `factor` samples for each value, which stands at `centre` in it. Straight lines join them."""
+    weights = np.maximum(1 - np.abs((np.arange(factor) - centre) / factor - np.arange(-1, 2)[:, None]), 0)
+    held = np.concatenate([values[:1], values, values[-1:]])
+    return (np.array([held[:-2], values, held[2:]]).T @ weights).ravel()
 
 
 def windows(values: Floats, centres: Indices, before: int, after: int) -> Floats:
@@ -38,15 +52,25 @@ def windows(values: Floats, centres: Indices, before: int, after: int) -> Floats
 def interpolate(values: Floats, at: Floats) -> Floats:
     """Values between samples, from the cubic through the nearest four."""
     whole = np.floor(at).astype(np.intp)
-    part = at - whole
-    a, b, c, d = (values.take(whole + step, mode="clip") for step in (-1, 0, 1, 2))
-    return b + part * (c - a / 3 - b / 2 - d / 6 + part * ((a + c) / 2 - b + part * ((d - a) / 6 + (b - c) / 2)))
+    return _cubic(at - whole, *(values.take(whole + step, mode="clip") for step in (-1, 0, 1, 2)))
+
+
+def exact_windows(values: Floats, centres: Floats, before: int, after: int) -> Floats:
+    """Like `windows`, for centres that lie between samples."""
+    whole = np.floor(centres).astype(np.intp)
+    rows = windows(values, whole, before + 1, after + 2)
+    return _cubic((centres - whole)[:, None], rows[:, :-3], rows[:, 1:-2], rows[:, 2:-1], rows[:, 3:])
+
+
+def _cubic(part: Floats, a: Floats, b: Floats, c: Floats, d: Floats) -> Floats:
+    """Lagrange's form, taken from `b` so that a constant stays exact."""
+    outer, inner = part * (part - 1) / 6, (part + 1) * part * (2 - part) / 2
+    return b + outer * (2 - part) * (a - b) + inner * (c - b) + outer * (part + 1) * (d - b)
 
 
 def vertex(rows: Floats, at: Indices) -> Floats:
     """Where each row's maximum at `at` lies between samples, by a parabola through three."""
-    row = np.arange(len(rows))
-    left, top, right = (rows[row, np.clip(at + step, 0, rows.shape[1] - 1)] for step in (-1, 0, 1))
+    left, top, right = rows[np.arange(len(rows)), np.minimum(np.maximum([at - 1, at, at + 1], 0), rows.shape[1] - 1)]
     bend = left - 2 * top + right
     shift: Floats = np.divide(left - right, 2 * bend, out=np.zeros(len(rows)), where=bend < 0)
     exact: Floats = at + shift.clip(-0.5, 0.5)
@@ -55,9 +79,13 @@ def vertex(rows: Floats, at: Indices) -> Floats:
 
 def peaks(values: Floats, floor: float, spacing: int) -> Indices:
     """Samples above `floor` that are the highest within ±`spacing`."""
-    high = np.flatnonzero(values > floor)
-    found: Indices = high[windows(values, high, spacing, spacing).max(axis=1) == values[high]]
-    return found[np.diff(found, prepend=-spacing - 1) > spacing]
+    tops = values > floor
+    tops[1:] &= values[1:] >= values[:-1]
+    tops[:-1] &= values[:-1] >= values[1:]
+    high = tops.nonzero()[0]
+    near = values.take(np.arange(-spacing, spacing + 1)[:, None] + high, mode="clip")
+    found: Indices = high[near.max(axis=0) == values[high]]
+    return np.concatenate([found[:1], found[1:][found[1:] - found[:-1] > spacing]])
 
 
 def between_samples(values: Floats, tops: Indices) -> Floats:

@@ -1,5 +1,6 @@
 """Finds the beats."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,11 +8,12 @@ from numpy.typing import ArrayLike
 
 from cardiophase.analysis.arrays import Floats, Indices, between_samples, peaks, vertex, windows
 from cardiophase.analysis.cleaning import Cleaned, clean
-from cardiophase.analysis.events import STRIDE, Events, find_events
+from cardiophase.analysis.events import REFRACTORY_STEPS, STRIDE, Events, find_events
+from cardiophase.analysis.skimming import skim
 from cardiophase.recording import Recording
 
+SKIMMED_FROM_S = math.inf  # longer than any test, so that on a test the beats are those of the analysis
 _LIKELY = 0.4
-_REFRACTORY_STEPS = 10  # 160 ms
 _SNAP_SAMPLES = 5  # 40 ms
 _OPPOSITE_WINS = 1.6  # so that a complex with like R and S is not timed now by one, now by the other
 
@@ -29,20 +31,28 @@ class Beats:
 def detect_beats(samples_mv: ArrayLike, rate_hz: float) -> Indices:
     """The sample index of each R peak: the largest deflection of its QRS, which may point down."""
     recording = Recording(np.asarray(samples_mv), rate_hz)
-    cleaned = clean(recording)
-    if cleaned is None:
+    if recording.duration_s > SKIMMED_FROM_S:
+        likelihood, band, band_hz = skim(recording)
+        times_s = _r_peaks(likelihood, band)[1] / band_hz
+    elif cleaned := clean(recording):
+        times_s = find_beats(cleaned, find_events(cleaned.samples, rate_hz)).times_s
+    else:
         return np.empty(0, np.intp)
-    times_s = find_beats(cleaned, find_events(cleaned.samples, rate_hz)).times_s
     return np.round(times_s * rate_hz).astype(np.intp).clip(0, len(recording.samples_mv) - 1)
 
 
 def find_beats(cleaned: Cleaned, events: Events) -> Beats:
     likelihood = np.where(cleaned.gaps(len(events.qrs), events.step_rate_hz), 0, events.qrs)
-    steps = peaks(likelihood, _LIKELY, _REFRACTORY_STEPS)
+    steps, positions = _r_peaks(likelihood, events.band)
+    return Beats(positions / events.rate_hz, likelihood[steps], events.ventricular[steps], events.noise[steps])
+
+
+def _r_peaks(likelihood: Floats, band: Floats) -> tuple[Indices, Floats]:
+    """Each beat's step in `likelihood`, and its exact position in `band`."""
+    steps = peaks(likelihood, _LIKELY, REFRACTORY_STEPS)
     centres = np.round(STRIDE * between_samples(likelihood, steps)).astype(np.intp)
-    around = windows(events.band, centres, _SNAP_SAMPLES, _SNAP_SAMPLES)
+    around = windows(band, centres, _SNAP_SAMPLES, _SNAP_SAMPLES)
     up, down = around.max(axis=1), -around.min(axis=1)
     upward = down < _OPPOSITE_WINS * up if 2 * np.count_nonzero(up > down) >= len(up) else up > _OPPOSITE_WINS * down
     around *= np.where(upward, 1, -1)[:, None]
-    times_s = (centres - _SNAP_SAMPLES + vertex(around, around.argmax(axis=1))) / events.rate_hz
-    return Beats(times_s.clip(0), likelihood[steps], events.ventricular[steps], events.noise[steps])
+    return steps, (centres - _SNAP_SAMPLES + vertex(around, around.argmax(axis=1))).clip(0)

@@ -6,14 +6,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cardiophase.analysis.arrays import Flags, Floats, covered, runs
+from cardiophase.analysis.arrays import Flags, Floats, covered
 from cardiophase.analysis.filters import high_pass, resampled
 from cardiophase.analysis.mains import remove_mains
-from cardiophase.analysis.missing import bridged, find_missing
+from cardiophase.analysis.missing import bridged, find_missing, gaps_s
 from cardiophase.recording import Recording
 
 RATE_HZ = 250.0  # of the trace that is measured
-SHORTEST_GAP_S = 0.03  # a shorter gap hides no beat, so it is only bridged
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,12 +43,14 @@ def clean(recording: Recording) -> Cleaned | None:
     raw = bridged(recording.samples_mv, missing)
     raw = raw - raw.mean()
     quiet = bridged(remove_mains(raw, missing, rate_hz), missing)
-    steps = np.diff(quiet)
-    # A QRS falls faster than it rises, so this usually leaves the trace upright.
-    sign = -1 if (steps * steps * steps).sum() > 0 else 1
-    gaps_s = runs(missing) / rate_hz
-    gaps_s = gaps_s[gaps_s[:, 1] - gaps_s[:, 0] >= SHORTEST_GAP_S]
-    return Cleaned(sign * quiet, rate_hz, sign, gaps_s, raw - quiet)
+    sign = usual_sign(quiet)
+    return Cleaned(sign * quiet, rate_hz, sign, gaps_s(missing, rate_hz), raw - quiet)
+
+
+def usual_sign(samples: Floats) -> int:
+    """A QRS falls faster than it rises, so the samples times this are usually upright."""
+    steps = np.diff(samples)
+    return -1 if np.einsum("i,i,i", steps, steps, steps) > 0 else 1
 
 
 def working_trace(cleaned: Cleaned, rr_s: float, highpass_hz: float | None) -> tuple[Floats, float]:

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from cardiophase.analysis.arrays import Flags, Floats, Indices, interpolate, vertex, windows
+from cardiophase.analysis.arrays import Flags, Floats, Indices, exact_windows, interpolate, vertex, windows
 from cardiophase.analysis.cleaning import RATE_HZ
+from cardiophase.analysis.order import median
 
 R_INDEX = 128
 OFFSETS = np.arange(-R_INDEX, 192)
@@ -42,12 +43,12 @@ def align(trace: Floats, positions: Floats, typical: Flags) -> tuple[Floats, Flo
     centres = np.round(positions).astype(np.intp)
     reach = _QRS_HALF + _SHIFT
     candidates = sliding_window_view(windows(trace, centres, reach, reach), 2 * _QRS_HALF + 1, axis=1)
-    sums, squares = candidates.sum(axis=2), np.einsum("ijk,ijk->ij", candidates, candidates)
+    sums, squares = np.einsum("ijk->ij", candidates), np.einsum("ijk,ijk->ij", candidates, candidates)
     sizes = np.sqrt(np.maximum(squares - sums**2 / candidates.shape[2], 0)) + 1e-150
     aligned = positions
     for _ in range(2):
-        shapes = interpolate(trace, aligned[typical][:200, None] + np.arange(-_QRS_HALF, _QRS_HALF + 1))
-        template = np.median(shapes - shapes.mean(axis=1, keepdims=True), axis=0)
+        shapes = exact_windows(trace, aligned[typical][:200], _QRS_HALF, _QRS_HALF)
+        template = median(shapes.T - shapes.mean(axis=1))
         template -= template.mean()
         match = candidates @ template / (np.linalg.norm(template) + 1e-150)
         best = match.argmax(axis=1)
@@ -63,7 +64,7 @@ def remove_baseline(trace: Floats, positions: Floats) -> Floats:
     """
     positions = positions[positions > 40]
     if len(positions) < 2:
-        return trace - np.median(trace)
+        return trace - median(trace)
     centres = np.round(positions).astype(np.intp)
     levels = windows(trace, centres, 40, -12).mean(axis=1)
     return trace - interpolate(levels, np.interp(np.arange(len(trace)), centres - 26, np.arange(len(centres))))
@@ -73,4 +74,5 @@ def cut(trace: Floats, usable: Flags, positions: Floats, chosen: Indices) -> Cyc
     at = positions[chosen, None] + OFFSETS
     bounds = np.r_[-_NEIGHBOUR_CLEARANCE, positions, len(trace) - 1 + _NEIGHBOUR_CLEARANCE]
     own = (at >= bounds[chosen, None] + _NEIGHBOUR_CLEARANCE) & (at <= bounds[chosen + 2, None] - _NEIGHBOUR_CLEARANCE)
-    return Cycles(interpolate(trace, at), own & usable.take(at.astype(np.intp), mode="clip"))
+    level = exact_windows(trace, positions[chosen], R_INDEX, int(OFFSETS[-1]))
+    return Cycles(level, own & usable.take(at.astype(np.intp), mode="clip"))

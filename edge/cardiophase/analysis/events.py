@@ -1,19 +1,22 @@
 """The event network: at each moment, how likely a QRS or a P wave is, and how bad the noise."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
-from cardiophase.analysis.arrays import Floats
+from cardiophase.analysis.arrays import Floats, stretched, windows
 from cardiophase.analysis.filters import high_pass, low_pass, resampled
 from cardiophase.analysis.networks import network
+from cardiophase.analysis.order import median, quantile
 
 RATE_HZ = 125.0
+LOWEST_HZ, HIGHEST_HZ = 0.7, 38.0
 STRIDE = 2  # samples for each step of the output
-_QUANTUM = 64  # the network halves its input six times
-_WINDOW = 128 * _QUANTUM
-_MARGIN = 6 * _QUANTUM  # thrown away where two windows meet
+REFRACTORY_STEPS = 10  # 160 ms
+QUANTUM = 64  # the network halves its input six times
+_WINDOW = 128 * QUANTUM
+_MARGIN = 6 * QUANTUM  # thrown away where two windows meet
 _SCALE_BLOCK = 250
 
 
@@ -36,18 +39,28 @@ class Events:
 def find_events(samples: Floats, rate_hz: float) -> Events:
     """`samples` must be finite. Their scale does not matter."""
     band, band_hz = resampled(samples - samples.mean(), rate_hz, RATE_HZ, pass_band)
-    padded = np.pad(levelled(band), (0, -len(band) % _QUANTUM))
+    padded = np.concatenate([levelled(band), np.zeros(-len(band) % QUANTUM)])
+    return Events(band, band_hz, *read_events(padded)[: -(-len(band) // STRIDE)].T)
+
+
+def read_events(trace: Floats) -> Floats:
+    """The network's four columns, for a levelled band whose length is a multiple of `QUANTUM`."""
+    return in_windows(lambda part: network("events")(trace=part[:, None])["events"], trace, _WINDOW)
+
+
+def in_windows(read: Callable[[Floats], Floats], trace: Floats, window: int) -> Floats:
+    """Joins what `read` gives for each step of overlapping windows, so that a network's memory stays small."""
     parts = []
-    for start in range(0, max(len(padded) - 2 * _MARGIN, 1), _WINDOW - 2 * _MARGIN):
-        output = network("events")(trace=padded[start : start + _WINDOW, None])["events"]
-        last = start + _WINDOW >= len(padded)
-        parts.append(output[_MARGIN // STRIDE if start else 0 : None if last else -_MARGIN // STRIDE])
-    return Events(band, band_hz, *np.concatenate(parts)[: -(-len(band) // STRIDE)].T)
+    for start in range(0, max(len(trace) - 2 * _MARGIN, 1), window - 2 * _MARGIN):
+        steps, last = read(trace[start : start + window]), start + window >= len(trace)
+        parts.append(steps[_MARGIN // STRIDE if start else 0 : None if last else -_MARGIN // STRIDE])
+    return np.concatenate(parts)
 
 
 def pass_band(frequency_hz: Floats) -> Floats:
-    """0.7 to 38 Hz, and nothing at all of the mains."""
-    return high_pass(frequency_hz, 0.7) * low_pass(frequency_hz, 38, 8) * np.clip((48 - frequency_hz) / 8, 0, 1)
+    """What the network reads, with nothing at all of the mains."""
+    band = high_pass(frequency_hz, LOWEST_HZ) * low_pass(frequency_hz, HIGHEST_HZ, 8)
+    return band * np.clip((48 - frequency_hz) / 8, 0, 1)
 
 
 def levelled(band: Floats) -> Floats:
@@ -56,9 +69,8 @@ def levelled(band: Floats) -> Floats:
     heights = np.maximum.reduceat(np.abs(band), starts)
     if not heights.any():
         return band
-    local = np.median(sliding_window_view(np.pad(heights, 3, "reflect"), 7), axis=1)
+    local = median(windows(np.pad(heights, 3, "reflect"), np.arange(len(heights)) + 3, 3, 3))
     # The floor keeps a long pause or gap from being blown up into beats.
-    floor = 0.3 * np.median(heights[heights > 0.01 * np.quantile(heights, 0.8)])
-    scale = np.interp(np.arange(len(band)), starts + _SCALE_BLOCK / 2, np.maximum(local, floor))
-    compressed: Floats = np.arcsinh(3 * band / scale)
-    return compressed
+    floor = 0.3 * median(heights[heights > 0.01 * quantile(heights, 0.8)])
+    scale = stretched(np.maximum(local, floor) / 3, _SCALE_BLOCK, _SCALE_BLOCK / 2)[: len(band)]
+    return np.arcsinh(np.divide(band, scale, out=scale), out=scale)

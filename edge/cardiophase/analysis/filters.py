@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from fractions import Fraction
+from functools import lru_cache
 from math import ceil
 from typing import Any
 
@@ -28,6 +29,13 @@ def high_pass(frequency_hz: Floats, corner_hz: float, order: int = 4) -> Floats:
     return 1 - low_pass(frequency_hz, corner_hz, order)
 
 
+@lru_cache(maxsize=4)
+def hann(length: int) -> Floats:
+    window: Floats = np.hanning(length)
+    window.flags.writeable = False
+    return window
+
+
 def filtered(samples: Floats, rate_hz: float, response: Response) -> Floats:
     return resampled(samples, rate_hz, rate_hz, response)[0]
 
@@ -49,10 +57,14 @@ def resampled(samples: Floats, rate_hz: float, target_hz: float, response: Respo
 def _periodic(samples: Floats, length: int) -> Floats:
     """Pads with a mirror image of the end that fades into one of the start, so that the ends meet with no step."""
     pad = length - len(samples)
-    end = np.pad(samples[-pad - 1 :], (0, pad), "reflect")[-pad:]
-    start = np.pad(samples[: pad + 1], (pad, 0), "reflect")[:pad]
+    end, start = _mirrored(samples[::-1], pad), _mirrored(samples, pad)[::-1]
     fade = 0.5 - 0.5 * np.cos(np.linspace(0, np.pi, pad))
     return np.concatenate([samples, end + fade * (start - end)])
+
+
+def _mirrored(samples: Floats, count: int) -> Floats:
+    """The samples after the first, turning back at the ends if there are too few."""
+    return samples[1 : count + 1] if count < len(samples) else np.pad(samples, (0, count), "reflect")[1 : count + 1]
 
 
 def _fast_length(least: int) -> int:

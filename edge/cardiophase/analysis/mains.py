@@ -7,6 +7,8 @@ QRS, follows the mains as it drifts, and does nothing at all to a signal that ha
 import numpy as np
 
 from cardiophase.analysis.arrays import Flags, Floats, moving_mean
+from cardiophase.analysis.filters import hann
+from cardiophase.analysis.order import median
 
 MAINS_HZ = (50.0, 60.0)
 _SEARCH_HZ = 1.0
@@ -18,11 +20,15 @@ _BLOCK_S = 0.1
 _WINDOW = np.hanning(13)[1:-1]  # in blocks
 
 
-def remove_mains(samples: Floats, missing: Flags, rate_hz: float) -> Floats:
+def remove_mains(samples: Floats, missing: Flags, rate_hz: float, *, only_near_gaps: bool = False) -> Floats:
     """`samples` must be bridged where `missing`."""
     parts = max(1, round(len(samples) / rate_hz / _SEGMENT_S))
-    pieces = zip(np.array_split(samples, parts), np.array_split(missing, parts), strict=True)
-    return np.concatenate([_clean_segment(piece, gaps, rate_hz) for piece, gaps in pieces])
+    quiet = samples.copy()
+    for piece, gaps in zip(np.array_split(quiet, parts), np.array_split(missing, parts), strict=True):
+        if gaps.any() or not only_near_gaps:
+            for hum_hz in find_hum(piece, rate_hz):
+                piece[:] -= _fit_hum(piece, gaps, rate_hz, hum_hz)
+    return quiet
 
 
 def find_hum(samples: Floats, rate_hz: float) -> list[float]:
@@ -30,25 +36,19 @@ def find_hum(samples: Floats, rate_hz: float) -> list[float]:
     if len(samples) < 2 * rate_hz:
         return []
     steps = np.diff(samples, prepend=samples[0])
-    power = np.abs(np.fft.rfft(steps * np.hanning(len(steps)))) ** 2
+    power = np.abs(np.fft.rfft(steps * hann(len(steps)))) ** 2
     frequency_hz = np.fft.rfftfreq(len(steps), 1 / rate_hz)
 
     def line(true_hz: float, reach_hz: float) -> tuple[float, float]:
         folded_hz = abs((true_hz + rate_hz / 2) % rate_hz - rate_hz / 2)
         low, first, last, high = np.searchsorted(frequency_hz, folded_hz + np.array([-6, -reach_hz, reach_hz, 6]))
         top = first + power[first:last].argmax()
-        stands_out = folded_hz > _LOWEST_ALIAS_HZ and power[top] > _PROMINENCE * np.median(power[low:high])
+        stands_out = folded_hz > _LOWEST_ALIAS_HZ and power[top] > _PROMINENCE * median(power[low:high])
         return (power[top] if stands_out else 0.0), float(frequency_hz[top])
 
     families = [[line(k * mains_hz, k * _SEARCH_HZ) for k in _HARMONICS] for mains_hz in MAINS_HZ]
     strongest = max(families, key=lambda lines: sum(strength for strength, _ in lines))
     return list(dict.fromkeys(at_hz for strength, at_hz in strongest if strength))
-
-
-def _clean_segment(samples: Floats, missing: Flags, rate_hz: float) -> Floats:
-    for hum_hz in find_hum(samples, rate_hz):
-        samples = samples - _fit_hum(samples, missing, rate_hz, hum_hz)
-    return samples
 
 
 def _fit_hum(samples: Floats, missing: Flags, rate_hz: float, hum_hz: float) -> Floats:
@@ -77,7 +77,7 @@ def _fit_hum(samples: Floats, missing: Flags, rate_hz: float, hum_hz: float) -> 
 
     hum = fit(left, usable.astype(np.float64))
     activity = moving_mean(np.abs(left - hum), round(0.02 * rate_hz))
-    weights = usable / (1 + (activity / (3 * np.median(activity) + 1e-9 * activity.max() + 1e-300)) ** 4)
+    weights = usable / (1 + (activity / (3 * median(activity) + 1e-9 * activity.max() + 1e-300)) ** 4)
     for _ in range(2):
         hum += fit(left - hum, weights)
     return hum

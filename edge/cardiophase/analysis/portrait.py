@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from cardiophase.analysis.arrays import Flags, Floats, interpolate, vertex, windows
+from cardiophase.analysis.arrays import Flags, Floats, interpolate, vertex
 from cardiophase.analysis.cleaning import RATE_HZ
 from cardiophase.analysis.cycles import OFFSETS, TIME_MS, Cycles, index_of
+from cardiophase.analysis.order import median
 from cardiophase.analysis.smoothing import derivative
 
 _POINTS = 40  # of each trajectory, for the distances
@@ -40,32 +41,36 @@ def hausdorff_distances(cycles: Cycles) -> Floats:
     steps = np.linalg.norm(np.diff(plane.mean(axis=0), axis=0), axis=1)
     along = np.r_[0, np.cumsum(steps + 0.7 * steps.mean() + 1e-12)]
     points = plane[:, np.searchsorted(along, np.linspace(0, along[-1], _POINTS))].astype(np.float32)
-    candidates = points[np.unique(np.linspace(0, len(points) - 1, _CANDIDATES).astype(np.intp))]
-    squared = _squared_distances(candidates.reshape(-1, 2), points.transpose(1, 0, 2).reshape(-1, 2))
-    squared = squared.reshape(len(candidates), _POINTS, _POINTS, len(points))
-    distances = np.sqrt(np.maximum(squared.min(axis=1).max(axis=1), squared.min(axis=2).max(axis=1)).clip(0))
+    candidates = points[sorted(set(np.linspace(0, len(points) - 1, _CANDIDATES).astype(np.intp).tolist()))]
+    # NumPy is quickest at a minimum over long rows, so the points of both sides come first and the cycles last.
+    ours, theirs = (side.transpose(1, 0, 2).reshape(-1, 2) for side in (candidates, points))
+    there = _squared_distances(ours, theirs).reshape(_POINTS, len(candidates), _POINTS, len(points)).min(axis=0)
+    back = _squared_distances(theirs, ours).reshape(_POINTS, len(points), _POINTS, len(candidates)).min(axis=0)
+    distances = np.sqrt(np.maximum(there.max(axis=1), back.max(axis=1).T).clip(0))
     nearest: Floats = distances[distances.sum(axis=1).argmin()].astype(np.float64)
     return nearest
 
 
 def ordinary(distances: Floats) -> Flags:
     """False for the cycles so far from the reference that they are ectopic or artefacts."""
-    return distances <= max(_FAR * float(np.median(distances)), _NEAR)
+    return distances <= max(_FAR * float(median(distances)), _NEAR)
 
 
 def average(cycles: Cycles) -> Average:
     """The average in time. A cycle that is noisier than most counts for less."""
     shares = cycles.valid.mean(axis=0)
     valid = shares >= min(0.5, shares.max())
-    rough = np.where(cycles.valid, cycles.level, 0).sum(axis=0) / np.maximum(cycles.valid.sum(axis=0), 1)
-    misfit = np.where(cycles.valid, cycles.level - rough, 0)[:, valid]
+    known = np.where(cycles.valid, cycles.level, 0)
+    rough = known.sum(axis=0) / np.maximum(cycles.valid.sum(axis=0), 1)
+    misfit = (known - rough * cycles.valid)[:, valid]
     power = np.square(misfit[:, 4:] - misfit[:, :-4]).mean(axis=1) + 1e-290
-    weights = np.minimum(1, 1.3 * np.median(power) / power)
+    usual = median(power)
+    weights = np.minimum(1, 1.3 * usual / power)
     weights /= weights.sum()
-    level = weights @ np.where(cycles.valid, cycles.level, 0) / np.maximum(weights @ cycles.valid, 1e-12)
+    level = weights @ known / np.maximum(weights @ cycles.valid, 1e-12)
     level = np.interp(OFFSETS, OFFSETS[valid], level[valid])
     filled = np.where(cycles.valid & valid, cycles.level, level)
-    noise = np.sqrt(np.median(power) / 2 * np.square(weights).sum())
+    noise = np.sqrt(usual / 2 * np.square(weights).sum())
     return Average(level, valid, filled, weights, float(noise))
 
 
@@ -81,9 +86,9 @@ def match_t_loops(plain: Average, start_ms: float, end_ms: float) -> Average:
     # Slopes, unlike levels, ignore what is left of the drift; the taper keeps the QRS and the next P out.
     taper = np.minimum(1, 2 * np.hanning(len(span)))
     mean = plain.weights @ slopes
-    nearby = windows(np.arange(len(OFFSETS), dtype=np.float64), span, _LARGEST_SHIFT, _LARGEST_SHIFT).astype(np.intp)
-    moved = slopes[:, nearby.T]
-    match = -np.square(moved - mean[span]) @ taper
+    moved = slopes.take(np.arange(-_LARGEST_SHIFT, _LARGEST_SHIFT + 1)[:, None] + span, axis=1, mode="clip")
+    moved -= mean[span]
+    match = np.square(moved, out=moved) @ -taper
     shifts = vertex(match, match.argmax(axis=1)) - _LARGEST_SHIFT
     shifts -= plain.weights @ shifts
     shifts *= _real_share(shifts, -match.max(axis=1) / taper.sum(), mean[span], taper)
@@ -108,7 +113,7 @@ def _real_share(shifts: Floats, misfit: Floats, slope: Floats, taper: Floats) ->
     """How much of each shift is the heart's and not the noise's. Following noise would sharpen the wave falsely."""
     bend = np.square(np.gradient(slope)) @ taper
     doubt = 12 * misfit / (bend + 1e-290)  # the slope's noise is alike over about 12 samples
-    real = max(float(shifts.var() - np.median(doubt)), 0.0)
+    real = max(float(shifts.var() - median(doubt)), 0.0)
     share: Floats = real / (real + doubt + 1e-12)
     return share
 
@@ -121,7 +126,8 @@ def _trajectories(levels: Floats, typical: Floats) -> Floats:
 
 
 def _squared_distances(first: NDArray[np.floating], second: NDArray[np.floating]) -> Floats:
-    left = np.c_[-2 * first, np.square(first).sum(axis=1), np.ones(len(first), first.dtype)]
-    right = np.c_[second, np.ones(len(second), second.dtype), np.square(second).sum(axis=1)]
-    squared: Floats = left @ right.T
+    left, right = np.ones((len(first), 4), first.dtype), np.ones((4, len(second)), second.dtype)
+    left[:, :2], left[:, 2] = -2 * first, first[:, 0] ** 2 + first[:, 1] ** 2
+    right[:2], right[3] = second.T, second[:, 0] ** 2 + second[:, 1] ** 2
+    squared: Floats = left @ right
     return squared

@@ -8,6 +8,7 @@ from cardiophase.analysis.arrays import Flags, Floats, covered, moving_mean, run
 from cardiophase.analysis.beats import Beats
 from cardiophase.analysis.cleaning import Cleaned
 from cardiophase.analysis.events import Events
+from cardiophase.analysis.order import median
 
 LONG_S = 2.3  # a stretch without beats is looked into from this length on
 _UNREADABLE_NOISE = 0.62
@@ -45,19 +46,19 @@ def _silent(cleaned: Cleaned, events: Events, beats: Beats, stretches_s: Floats)
     if not len(stretches_s):
         return np.zeros(0, bool)
     at = np.round(beats.times_s * events.rate_hz).astype(np.intp)
-    height = np.median(np.ptp(windows(events.band, at, 8, 8), axis=1))
+    height = median(np.ptp(windows(events.band, at, 8, 8), axis=1))
     hiss, hum = np.abs(np.diff(events.band, 2)), np.abs(cleaned.hum)
-    usual_hiss = np.median(windows(hiss, at, -30, 70)) + 0.002 * height
+    usual_hiss = median(windows(hiss, at, -30, 70).ravel()) + 0.002 * height
     usual_hum = hum.take(
         np.round(beats.times_s * cleaned.rate_hz).astype(np.intp)[:, None] + np.arange(20), mode="clip"
     )
     silent = []
     for stretch_s in stretches_s:
         here, raw = (slice(*np.round(stretch_s * hz).astype(np.intp)) for hz in (events.rate_hz, cleaned.rate_hz))
-        change = (np.median(hiss[here]) + 0.002 * height) / usual_hiss
+        change = (median(hiss[here]) + 0.002 * height) / usual_hiss
         silent.append(
             np.abs(events.band[here]).max() < _STILL * height
             and 1 / _SAME_CONTACT < change < _SAME_CONTACT
-            and hum[raw].mean() < _SAME_CONTACT * np.median(usual_hum) + 0.05 * height
+            and hum[raw].mean() < _SAME_CONTACT * median(usual_hum.ravel()) + 0.05 * height
         )
     return np.array(silent)

@@ -8,8 +8,10 @@ import numpy as np
 from cardiophase.analysis.arrays import Floats, covered, windows
 from cardiophase.analysis.conduction import Conduction
 from cardiophase.analysis.cycles import R_INDEX
+from cardiophase.analysis.filters import hann
 from cardiophase.analysis.findings import Findings
 from cardiophase.analysis.networks import network
+from cardiophase.analysis.order import median, quantiles
 from cardiophase.analysis.polarity import outline
 from cardiophase.analysis.result import Rhythm
 from cardiophase.analysis.shape import Shape
@@ -33,7 +35,7 @@ def features(found: Findings) -> dict[str, Floats]:
         _quality_figures(seen, timing, shape),
         _beat_figures(found.conduction, shape),
         _between_beats(seen, shape),
-        np.quantile(beats[:, 5:], [0.1, 0.5, 0.9], axis=0).ravel(),
+        quantiles(beats[:, 5:].T, [0.1, 0.5, 0.9]).ravel(),
     ]
     return {"beats": beats.clip(-5, 5), "summary": summary.clip(-5, 5), "outline": outline(shape.beat.level)}
 
@@ -46,7 +48,7 @@ def _beat_rows(seen: Survey, timing: Timing, shape: Shape) -> Floats:
     p_wave = windows(events.p_wave, steps, 22, -4)
     p_step = p_wave.argmax(axis=1)
     cycles = shape.sign * windows(seen.smooth, at, 60, 90)
-    misfit = (cycles - np.median(cycles, axis=0)) / (shape.qrs_height + 1e-150)
+    misfit = (cycles - median(cycles.T)) / (shape.qrs_height + 1e-150)
     doubtful = np.where(covered(steps[:, None] + [-7, 8], len(events.qrs)), 0, events.qrs)
     columns = [
         np.ones(len(at)),
@@ -60,7 +62,7 @@ def _beat_rows(seen: Survey, timing: Timing, shape: Shape) -> Floats:
         0.6 * np.log(1.003 - seen.likeness) + 2,
         3 * np.log(np.ptp(cycles[:, 45:76], axis=1) / (shape.qrs_height + 1e-150) + 0.01),
         3 * p_wave.max(axis=1) - 1.5,
-        np.arcsinh(p_step - np.median(p_step)) * p_wave.max(axis=1),
+        np.arcsinh(p_step - median(p_step)) * p_wave.max(axis=1),
         3 * np.maximum.reduceat(doubtful, steps.clip(0, len(doubtful) - 1)),
         *(np.log(misfit[:, part].std(axis=1) + 0.004) + 3.5 for part in (slice(45), slice(45, 80), slice(80, None))),
     ]
@@ -69,13 +71,13 @@ def _beat_rows(seen: Survey, timing: Timing, shape: Shape) -> Floats:
 
 def _interval_figures(timing: Timing) -> Floats:
     rr = np.log(timing.rr_s[timing.sound])
-    changes, usual = np.diff(rr), np.median(rr)
+    changes, usual = np.diff(rr), median(rr)
     rate_bpm = timing.heart_rate_bpm or 0
     spreads = [
         rr.std(),
         timing.irregularity,
-        *np.quantile(np.abs(changes), [0.25, 0.5, 0.75, 1]),
-        *np.abs(np.quantile(rr, [0, 0.1, 0.25, 0.75, 0.9, 1]) - usual),
+        *quantiles(np.abs(changes), [0.25, 0.5, 0.75, 1]),
+        *np.abs(quantiles(rr, [0, 0.1, 0.25, 0.75, 0.9, 1]) - usual),
     ]
     alike = np.abs(rr[:200, None] - rr[:200]) < 0.04
     figures: Floats = np.r_[
@@ -98,7 +100,7 @@ def _quality_figures(seen: Survey, timing: Timing, shape: Shape) -> Floats:
         4 * (1 - timing.readable_s / signal_s),
         3 * len(seen.averaged) / len(seen.times_s) - 2,
         np.log(shape.beat.noise / (shape.qrs_height + 1e-150) + 1e-3) + 5,
-        4 * np.quantile(seen.events.noise, [0.2, 0.5, 0.8]),
+        4 * quantiles(seen.events.noise, [0.2, 0.5, 0.8]),
     ]
     return figures
 
@@ -121,7 +123,7 @@ def _between_beats(seen: Survey, shape: Shape) -> Floats:
     beat = shape.beat
     rest = (beat.cycles[:40] - beat.level) / (shape.qrs_height + 1e-150)
     rest[:, R_INDEX - 15 : R_INDEX + 16] = 0
-    power = np.median(np.abs(np.fft.rfft(rest * np.hanning(rest.shape[1]))) ** 2, axis=0)
+    power = median(np.abs(np.fft.rfft(rest * hann(rest.shape[1]))).T ** 2)
     bands = np.add.reduceat(power, np.searchsorted(np.fft.rfftfreq(rest.shape[1], 1 / seen.rate_hz), _BANDS_HZ))
     levels: Floats = np.log(bands + 1e-3) / 2
     return np.r_[levels + 1, 2 * np.diff(levels)]

@@ -3,9 +3,9 @@
 from functools import cache
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from cardiophase.analysis.arrays import Floats, moving_mean
+from cardiophase.analysis.order import median
 
 _WIDEST_HALF = 5  # 20 ms at the working rate
 _BOUND_SDS = 3.0
@@ -16,14 +16,17 @@ def smooth_tremor(trace: Floats) -> Floats:
 
     The window is wide on flat stretches and shrinks to nothing across the QRS.
     """
-    bound = _BOUND_SDS * np.median(np.abs(trace - moving_mean(trace, 2))) / 0.6745
     means = np.array([trace, *(moving_mean(trace, half) for half in range(1, _WIDEST_HALF + 1))])
-    halves = np.logical_and.accumulate(np.abs(means - trace) <= bound).sum(axis=0) - 1
+    bound = _BOUND_SDS * median(np.abs(trace - means[2])) / 0.6745
+    halves, within = np.zeros(len(trace), np.int8), np.ones(len(trace), bool)
+    for mean in means[1:]:
+        within &= np.abs(mean - trace) <= bound
+        halves += within
     # Neighbouring windows may differ by one sample at most, or the result would have steps.
-    index = np.arange(len(trace))
-    halves = np.minimum.accumulate(halves - index) + index
-    halves = np.minimum.accumulate((halves + index)[::-1])[::-1] - index
-    smooth: Floats = means[halves, index]
+    for _ in range(_WIDEST_HALF - 1):
+        halves[1:] = np.minimum(halves[1:], halves[:-1] + 1)
+        halves[:-1] = np.minimum(halves[:-1], halves[1:] + 1)
+    smooth: Floats = means.take(halves.astype(np.intp) * len(trace) + np.arange(len(trace)))
     return smooth
 
 
@@ -33,8 +36,9 @@ def derivative(samples: Floats, rate_hz: float, half: int = 3) -> Floats:
     With `half` of 2 this is the five-point Lagrange derivative; each further sample regularises it against noise.
     """
     padded = np.concatenate([samples[..., :1].repeat(half, -1), samples, samples[..., -1:].repeat(half, -1)], axis=-1)
-    slopes: Floats = sliding_window_view(padded, 2 * half + 1, axis=-1) @ _slope_weights(half) * rate_hz
-    return slopes
+    # The rows are filtered end to end, and what straddles two of them is cut away.
+    slopes: Floats = np.correlate(padded.ravel(), _slope_weights(half) * rate_hz, "same").reshape(padded.shape)
+    return slopes[..., half:-half]
 
 
 @cache

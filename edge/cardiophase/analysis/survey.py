@@ -9,6 +9,7 @@ from cardiophase.analysis.arrays import Flags, Floats, Indices
 from cardiophase.analysis.beats import Beats, find_beats
 from cardiophase.analysis.cleaning import Cleaned, working_trace
 from cardiophase.analysis.events import Events, find_events
+from cardiophase.analysis.order import median, quantile
 from cardiophase.analysis.quality import Quality, judge_quality
 from cardiophase.analysis.smoothing import smooth_tremor
 
@@ -48,7 +49,7 @@ def survey(cleaned: Cleaned, highpass_hz: float | None) -> Survey:
     quality = judge_quality(cleaned, events, beats)
     readable = ~quality.artefact.take((beats.times_s * events.step_rate_hz).astype(np.intp), mode="clip")
     rr_s = np.diff(beats.times_s)
-    usual_s = float(np.median(rr_s)) if len(rr_s) else 1.0
+    usual_s = float(median(rr_s)) if len(rr_s) else 1.0
     trace, rate_hz = working_trace(cleaned, usual_s, highpass_hz)
     positions, likeness = beats.times_s * rate_hz, np.zeros(len(readable))
     chosen, kept = np.empty(0, np.intp), None
@@ -58,7 +59,7 @@ def survey(cleaned: Cleaned, highpass_hz: float | None) -> Survey:
         dominant = _prefer(readable, beats.ventricular < 0.5)
         positions, likeness = cycles.align(trace, positions, dominant)
         # An early beat starts on the T wave before it, so the level there is no baseline.
-        timely = np.r_[True, rr_s > PREMATURE * np.quantile(rr_s, 0.4)]
+        timely = np.r_[True, rr_s > PREMATURE * quantile(rr_s, 0.4)]
         trace = cycles.remove_baseline(trace, positions[_prefer(dominant, timely)])
         smooth = smooth_tremor(trace)
         usable = ~cleaned.gaps(len(trace), rate_hz)

@@ -14,6 +14,7 @@ _FLAT_OF_QRS = 0.03
 _FLAT_NOISES = 2.5
 _TWO_PHASE = 0.6  # the lesser lobe against the greater
 _WINDOW_SIGMAS = 1.0
+_WIDEST_HALF = 20
 _METHOD_SD = 0.016  # relative; the error on generated beats that their scatter does not explain
 
 
@@ -82,16 +83,18 @@ def _steepest(level: Floats, first: int, last: int, height: float) -> Floats:
 
     The window is as wide as the limb is slow. It then blunts both limbs alike, and their ratio stays true.
     """
-    offsets = np.arange(len(level)) - np.arange(first, last + 1)[:, None]
+    near = slice(max(first - _WIDEST_HALF, 0), last + _WIDEST_HALF + 1)
+    offsets = np.arange(len(level), dtype=np.float64)[near] - np.arange(first, last + 1)[:, None]
     half = 6.0
     for _ in range(3):
         kernels = offsets * np.maximum(1 - np.square(offsets / half), 0)
-        kernels /= (kernels * offsets).sum(axis=1, keepdims=True)
-        slopes = kernels @ level
+        sizes = np.vecdot(kernels, offsets)
+        slopes = kernels @ level[near] / sizes
         best = int(slopes.argmax())
         sigma = np.exp(-0.5) * height / max(slopes[best], 1e-290)  # of a Gaussian limb with that slope
-        half = float(np.clip(_WINDOW_SIGMAS * sigma, 2.5, 20))
-    weights: Floats = kernels[best]
+        half = min(max(_WINDOW_SIGMAS * sigma, 2.5), _WIDEST_HALF)
+    weights = np.zeros(len(level))
+    weights[near] = kernels[best] / sizes[best]
     return weights
 
 

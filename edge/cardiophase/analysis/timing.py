@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cardiophase.analysis.arrays import Flags, Floats, covered, runs, windows
+from cardiophase.analysis.order import median, quantile
 from cardiophase.analysis.quality import LONG_S
 from cardiophase.analysis.result import BeatLabel
 from cardiophase.analysis.survey import PREMATURE, Survey
@@ -71,7 +72,7 @@ def _amid_disorder(rr_s: Floats) -> Flags:
     if len(rr_s) < 20:
         return np.zeros(len(rr_s) + 1, bool)
     near = windows(np.pad(np.log(rr_s), 10, "reflect"), np.arange(len(rr_s) + 1) + 10, 10, 9)
-    changes = [np.quantile(np.abs(near[:, lag:] - near[:, :-lag]), 0.35, axis=1) for lag in (1, 2, 3, 4)]
+    changes = [quantile(np.abs(near[:, lag:] - near[:, :-lag]), 0.35) for lag in (1, 2, 3, 4)]
     disordered: Flags = np.min(changes, axis=0) > 0.05
     return disordered
 
@@ -84,7 +85,7 @@ def _usual(rr_s: Floats, sound: Flags) -> Floats:
     if not sound.any():
         return rr_s
     index = np.flatnonzero(sound)
-    medians = np.median(windows(np.pad(rr_s[sound], 4, "reflect"), np.arange(len(index)) + 4, 4, 4), axis=1)
+    medians = median(windows(np.pad(rr_s[sound], 4, "reflect"), np.arange(len(index)) + 4, 4, 4))
     return np.interp(np.arange(len(rr_s)), index, medians)
 
 
@@ -107,6 +108,4 @@ def _irregularity(rr_s: Floats) -> float:
     """Any repeating pattern, such as bigeminy, scores low; so does a slow swing with the breath."""
     if len(rr_s) < 7:
         return 0.0
-    return min(
-        float(np.median(np.abs(np.log(rr_s[lag:] / rr_s[:-lag])))) for lag in (1, 2, 3, 4) if len(rr_s) > lag + 4
-    )
+    return min(float(median(np.abs(np.log(rr_s[lag:] / rr_s[:-lag])))) for lag in (1, 2, 3, 4) if len(rr_s) > lag + 4)
