@@ -4,13 +4,14 @@ import asyncio
 from collections import deque
 from collections.abc import AsyncIterator, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal, Protocol
 
 from cardiophase.analysis.arrays import Floats
 from cardiophase.analysis.recovery import Point
 from cardiophase.analysis.result import Analysis, Message
 from cardiophase.delivery.outbox import Note
+from cardiophase.store import Person
 
 Phase = Literal["no_sensor", "waiting", "contact", "recording", "analysing", "result"]
 Contact = Literal["none", "poor", "good"]
@@ -24,7 +25,7 @@ BACKLOG = 64  # updates held for one reader
 
 @dataclass(frozen=True)
 class Outcome:
-    """A finished test. `test_id` is None only when it could not be stored, and then a warning says so."""
+    """A finished test. `test_id` is None only while it cannot be stored, and then a warning says so."""
 
     test_id: str | None
     analysis: Analysis
@@ -34,6 +35,18 @@ class Outcome:
     last_recovery: tuple[str, tuple[Point, ...]] | None = None  # when it was taken, and its curve
     after_load: bool = False
     offers_recovery: bool = False
+    held_id: str | None = None  # the id that it will have, while it waits in memory
+    symptoms: tuple[str, ...] = ()
+    file: str | None = None  # its name, if the test came from one
+
+
+@dataclass(frozen=True)
+class Seat:
+    """Whose turn it is; a guest's if there is no `person`. With a `key`, only the browser that holds it may look."""
+
+    person: Person | None = None
+    key: str | None = field(default=None, repr=False)
+    chosen: bool = False  # on the page, so it lapses when they walk away
 
 
 @dataclass(frozen=True)
@@ -70,6 +83,8 @@ class Status:
     lengths_s: tuple[float, ...] = ()  # what the length of the next test may be set to
     recovery: Recovery | None = None
     delivery: Delivery | None = None  # None unless the recorder is enrolled
+    seat: Seat = Seat()  # to whom all of this belongs
+    seat_lapses: bool = False  # a test that began now would be a guest's
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,6 +1,7 @@
 """The settings file and the data folder. `docs/usage.md` describes each key."""
 
 import codecs
+import ipaddress
 import os
 import tomllib
 from collections.abc import Mapping
@@ -12,11 +13,13 @@ from typing import Any
 from cardiophase.errors import InputError
 from cardiophase_drivers.protocols import PROFILES
 from cardiophase_drivers.settings import SensorSettings
+from cardiophase_drivers.signals import LANGUAGES, Pins
 from cardiophase_drivers.timebase import USABLE_HZ
 
 FILE_NAME = "settings.toml"
 _MAX_BYTES = 100_000
 _LIMIT_FACTOR = 4
+_SHORTEST_PASSWORD = 8
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,31 @@ class PageSettings:
     enabled: bool = True
     host: str = "127.0.0.1"
     port: int = 8470
+    password: str | None = field(default=None, repr=False)  # for browsers on other machines
+    files: bool | None = None  # offer downloads and the drop zone; None: except on a site's shared screen
+
+
+@dataclass(frozen=True)
+class PeopleSettings:
+    mode: str = "home"
+    idle_s: float | None = None
+
+    @property
+    def on_site(self) -> bool:
+        return self.mode == "site"
+
+    @property
+    def patience_s(self) -> float:
+        return self.idle_s or (60.0 if self.on_site else 600.0)
+
+
+@dataclass(frozen=True)
+class SignalSettings:
+    """The sections [panel] and [voice]. None is on for a Raspberry Pi, and off elsewhere."""
+
+    panel: bool | None = None
+    pins: Pins = field(default_factory=Pins)
+    voice: bool | None = None
 
 
 @dataclass(frozen=True)
@@ -40,6 +68,9 @@ class Settings:
     test: RecorderSettings
     page: PageSettings
     limits: Mapping[str, float] = field(default_factory=dict)  # only those that were changed
+    people: PeopleSettings = PeopleSettings()
+    signals: SignalSettings = SignalSettings()
+    language: str = "en"
 
 
 @dataclass(frozen=True)
@@ -84,8 +115,25 @@ RULES = {
         "person": Rule(str),
         "recovery": Rule(bool),
     },
-    "page": {"enabled": Rule(bool), "host": Rule(str), "port": Rule(int, (0, 65535))},
+    "page": {
+        "enabled": Rule(bool),
+        "host": Rule(str),
+        "port": Rule(int, (0, 65535)),
+        "password": Rule(str),
+        "files": Rule(bool),
+    },
+    "people": {"mode": Rule(str, choices=("home", "site")), "idle_s": Rule(float, (1, 86_400))},
+    "panel": {"enabled": Rule(bool), **dict.fromkeys(vars(Pins()), Rule(int, (0, 27)))},
+    "voice": {"enabled": Rule(bool)},
 }
+LANGUAGE = Rule(str, choices=LANGUAGES)
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host.lower() == "localhost"
 
 
 def chosen_data_dir(flag: str | None) -> Path | None:
@@ -121,13 +169,14 @@ def read_toml(path: Path) -> dict[str, Any]:
         return tomllib.loads("\n".join(lines) + "\n")
     except tomllib.TOMLDecodeError as error:
         number = str(error).partition("at line ")[2].partition(",")[0]
-        raise InputError(
-            f"{error}: {lines[int(number) - 1].strip()[:60]}" if number.isdigit() else str(error)
-        ) from error
+        line = lines[int(number) - 1].strip() if number.isdigit() else ""
+        raise InputError(f"{error}: {line[:60]}" if line and "password" not in line else str(error)) from error
 
 
 def _checked(tables: dict[str, Any]) -> Settings:
     limits = _checked_limits(tables.pop("limits", {}))
+    if not LANGUAGE.allows(language := tables.pop("language", "en")):
+        raise InputError(f"language is {language!r}; it must be {LANGUAGE}")
     for section, table in tables.items():
         if section not in RULES or not isinstance(table, dict):
             raise _unknown(section)
@@ -135,12 +184,27 @@ def _checked(tables: dict[str, Any]) -> Settings:
             rule = RULES[section].get(key)
             if rule is None:
                 raise _unknown(f"{section}.{key}")
+            if key == "password" and not (rule.allows(value) and len(value) >= _SHORTEST_PASSWORD):
+                raise InputError(f"page.password must be at least {_SHORTEST_PASSWORD} characters, in quotes")
             if not rule.allows(value):
                 raise InputError(f"{section}.{key} is {value!r}; it must be {rule}")
     sensor = SensorSettings(**tables.get("sensor", {}))
     if sensor.name and sensor.channel >= (channels := PROFILES[sensor.name].channels):
         raise InputError(f"sensor.channel is {sensor.channel}; for {sensor.name} it can be at most {channels - 1}")
-    return Settings(sensor, RecorderSettings(**tables.get("test", {})), PageSettings(**tables.get("page", {})), limits)
+    test, page = RecorderSettings(**tables.get("test", {})), PageSettings(**tables.get("page", {}))
+    people = PeopleSettings(**tables.get("people", {}))
+    if page.enabled and not (page.password or is_loopback(page.host)):
+        raise InputError(f"page.host is {page.host!r}, which opens the page to the network: set page.password too")
+    if people.on_site and test.person:
+        raise InputError('with people.mode = "site" everyone signs in for themselves: leave out test.person')
+    return Settings(sensor, test, page, limits, people, _signals(tables, people), language)
+
+
+def _signals(tables: dict[str, Any], people: PeopleSettings) -> SignalSettings:
+    panel = tables.get("panel", {})
+    pins = Pins(**{part: pin or None for part, pin in panel.items() if part != "enabled"})
+    overheard = False if people.on_site else None
+    return SignalSettings(panel.get("enabled"), pins, tables.get("voice", {}).get("enabled", overheard))
 
 
 def _checked_limits(table: object) -> dict[str, float]:
@@ -163,6 +227,8 @@ def _checked_limits(table: object) -> dict[str, float]:
 
 
 def _unknown(name: str) -> InputError:
+    if get_close_matches(name.rpartition(".")[2], ["language"], 1, 0.65):
+        return InputError(f"unknown setting {name}; did you mean language, above the first section?")
     known = [f"{section}.{key}" for section, rules in RULES.items() for key in rules]
     alike = [key for key in known if key.endswith(f".{name.rpartition('.')[2]}")] or get_close_matches(
         name, known, 1, 0.5

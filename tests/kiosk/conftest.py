@@ -1,9 +1,13 @@
+import re
+
 import pytest
 import pytest_asyncio
 from playwright.async_api import async_playwright
 
 from cardiophase.kiosk.server import serve
 from tests.kiosk.fakes import Daemon
+
+REFUSED = re.compile("net::ERR_|status of (400|401|403|409|429)")  # the page deals with these
 
 
 @pytest.fixture
@@ -31,7 +35,7 @@ async def tab(browser):
     tab = await browser.new_page(has_touch=True)
     faults = []
     tab.on("pageerror", lambda error: faults.append(str(error)))
-    tab.on("console", lambda line: line.type != "error" or "net::ERR_" in line.text or faults.append(line.text))
+    tab.on("console", lambda line: line.type != "error" or REFUSED.search(line.text) or faults.append(line.text))
     yield tab
     await tab.close()
     assert faults == []

@@ -16,8 +16,8 @@ def store(data_dir):
 
 
 def keep(store, person, analysis, *, origin="olimex", load=None, source="sensor"):
-    outcome, failure = Keeper(store, source).keep(RECORDING, analysis, origin=origin, person=person, load=load)
-    assert failure is None
+    outcome = Keeper(store, source).keep(RECORDING, analysis, origin=origin, person=person, load=load)
+    assert outcome.test_id
     return outcome
 
 

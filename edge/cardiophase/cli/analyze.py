@@ -1,11 +1,45 @@
 """Analyse files, and store nothing."""
 
+from __future__ import annotations
+
 import argparse
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from cardiophase.cli import batch
+from cardiophase.exports import About, save
+from cardiophase.exports.formats import PAPERS
 
-configure = batch.configure
+if TYPE_CHECKING:
+    from cardiophase.analysis.result import Analysis
+    from cardiophase.recording import Recording
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    batch.configure(parser)
+    parser.add_argument("--report", metavar="OUT.pdf", type=_pdf, help="also write a PDF with a report on each file")
+    parser.add_argument("--paper", choices=PAPERS, type=str.lower, default=PAPERS[0], help="of the report")
 
 
 def run(arguments: argparse.Namespace) -> int:
-    return batch.run(arguments, lambda _file, _recording, analysis: analysis.to_dict())
+    reports: list[tuple[Recording, dict[str, Any], About]] = []
+
+    def collect(file: str, recording: Recording, analysis: Analysis) -> dict[str, Any]:
+        result = analysis.to_dict()
+        if arguments.report:
+            reports.append((recording, result, About(source="import", origin=Path(file).name)))
+        return result
+
+    status = batch.run(arguments, collect)
+    if reports:
+        from cardiophase.exports.pdf import reports_pdf
+
+        save(arguments.report, reports_pdf(reports, paper=arguments.paper))
+    return status
+
+
+def _pdf(name: str) -> Path:
+    """So that `--report *.csv` overwrites no recording."""
+    if not name.lower().endswith(".pdf"):
+        raise argparse.ArgumentTypeError(f"{name!r} does not end in .pdf")
+    return Path(name)

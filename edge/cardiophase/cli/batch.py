@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from cardiophase.cli import options
 from cardiophase.cli.output import complain, print_caveat, print_result
+from cardiophase.cli.progress import Progress
 from cardiophase.errors import InputError
 
 if TYPE_CHECKING:
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("files", metavar="FILE", nargs="+", help="a WFDB record or a CSV file")
+    parser.add_argument("files", metavar="FILE", nargs="+", help=options.FILE_FORMATS)
     options.add_reading(parser)
     options.add_json(parser)
 
@@ -29,16 +30,20 @@ def run(arguments: argparse.Namespace, finish: Callable[[str, Recording, Analysi
 
     limits = options.loaded_settings(arguments).limits
     done = 0
-    for file in arguments.files:
-        try:
-            recording = read(file, lead=arguments.lead, rate_hz=arguments.rate, unit=arguments.unit)
-        except InputError as error:
-            complain(error)
-            continue
-        load_models()
-        analysis = analyze_recording(recording, limits=limits)
-        print_result({"file": file, **finish(file, recording, analysis)}, as_json=arguments.json)
-        done += 1
+    with Progress(len(arguments.files)) as progress:
+        for file in arguments.files:
+            try:
+                with progress.step(file):
+                    recording = read(file, lead=arguments.lead, rate_hz=arguments.rate, unit=arguments.unit)
+                    load_models()
+                    analysis = analyze_recording(recording, limits=limits)
+            except InputError as error:
+                complain(error)
+            except Exception as error:  # ours or for lack of memory; the other files may be fine all the same
+                complain(f"{file}: it could not be analysed ({type(error).__name__}: {error})")
+            else:
+                print_result({"file": file, **finish(file, recording, analysis)}, as_json=arguments.json)
+                done += 1
     if done:
         print_caveat(as_json=arguments.json)
     return 0 if done == len(arguments.files) else 1

@@ -12,7 +12,7 @@ from cardiophase.store import Store
 def configure(parser: argparse.ArgumentParser) -> None:
     playing = parser.add_mutually_exclusive_group()
     playing.add_argument("--person", metavar="NAME", help="who touches the electrodes first (with --once: normal)")
-    playing.add_argument("--replay", metavar="FILE", help="play a recording in place of the simulated people")
+    playing.add_argument("--replay", metavar="FILE", help=f"play a recording instead: {options.FILE_FORMATS}")
     options.add_reading(parser)
     speed = options.by_rule(Rule(float, (0.1, 1_000_000)))
     parser.add_argument("--speed", metavar="N", type=speed, default=1.0, help="play N times faster than real time")
@@ -27,7 +27,7 @@ def run(arguments: argparse.Namespace) -> int:
         arguments.wrong_call("--lead, --rate and --unit need --replay")
     settings = options.daemon_settings(arguments)
 
-    from cardiophase.cli.service import Service, check_store
+    from cardiophase.cli.service import Service
     from cardiophase.files import read
     from cardiophase.recorder.demo import REPLAY, Demo, untested
 
@@ -44,13 +44,14 @@ def run(arguments: argparse.Namespace) -> int:
         limits=settings.limits,
         share=arguments.share,
     )
+    demo.daemon.keeper.open()
+    service = Service(demo.daemon, settings, once=arguments.once, as_json=arguments.json, demo=demo)
     if first := REPLAY if replay else arguments.person or ("normal" if arguments.once else None):
         try:
             demo.play(first)
         except InputError as error:
             arguments.wrong_call(str(error))
-    check_store(store)
-    tested = Service(demo.daemon, settings.page, once=arguments.once, as_json=arguments.json, demo=demo).run()
+    tested = service.run()
     if replay and not tested:
         print_result({"id": None, **untested(replay).to_dict()}, as_json=arguments.json)
         print_caveat(as_json=arguments.json)

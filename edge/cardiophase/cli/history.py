@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from dataclasses import asdict
 from datetime import datetime
 
+from cardiophase import symptoms
 from cardiophase.cli import options
 from cardiophase.cli.output import light_label, print_caveat, print_json, printable, tell
-from cardiophase.errors import InputError
 from cardiophase.settings import Rule, data_dir
 from cardiophase.store import Person, Store, StoredTest
 
@@ -28,7 +28,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     store = Store(data_dir(arguments.data_dir))
-    person = None if arguments.person is None else _known(store, arguments.person)
+    person = None if arguments.person is None else options.known_person(store, arguments.person)
     if arguments.restart_baseline:
         return _restart_baseline(store, person or arguments.wrong_call("--restart-baseline needs --person"))
     tests = store.tests(last=arguments.last, person=person.id if person else None)
@@ -49,12 +49,6 @@ def run(arguments: argparse.Namespace) -> int:
     print()
     print_caveat(as_json=False)
     return 0
-
-
-def _known(store: Store, name: str) -> Person:
-    if person := store.find_person(name):
-        return person
-    raise InputError(f"nobody called {name} has been tested in {store.path.parent}")
 
 
 def _restart_baseline(store: Store, person: Person) -> int:
@@ -91,6 +85,8 @@ def _print_recoveries(tests: Iterator[StoredTest], names: dict[str, str], *, as_
 
 def _row(test: StoredTest, names: dict[str, str]) -> str:
     remarks = [f"Note from {note['author']} at the clinic: {note['text']}" for note in test.clinic_notes]
+    if test.symptoms:
+        remarks.append(f"Symptoms: {'; '.join(symptoms.in_words(test.symptoms))}")
     if test.set_aside:
         remarks.append(f"Set aside: {test.set_aside}")
     row = _ROW.format(

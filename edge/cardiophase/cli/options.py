@@ -7,9 +7,12 @@ from typing import Any, TypeVar
 
 from cardiophase import settings
 from cardiophase.cli.output import tell
+from cardiophase.errors import InputError
 from cardiophase.settings import RULES, PageSettings, RecorderSettings, Rule, Settings
 from cardiophase.store import Person, Store
 from cardiophase_drivers.settings import SensorSettings
+
+FILE_FORMATS = "CSV or other delimited text, WFDB, EDF, EDF+, BDF, Kardia .atc, or our own .cph"
 
 _Section = TypeVar("_Section", SensorSettings, RecorderSettings, PageSettings)
 
@@ -42,6 +45,14 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--unit", metavar="U", help="V, mV, uV, nV, or counts for an unknown gain")
 
 
+def add_sensor(parser: argparse.ArgumentParser) -> None:
+    name, baud = RULES["sensor"]["name"], RULES["sensor"]["baud"]
+    parser.add_argument("--sensor", metavar="NAME", type=by_rule(name), help=f"{name} (default: find out)")
+    parser.add_argument("--port", metavar="PATH", help="a serial port or pseudo-terminal (default: search USB)")
+    parser.add_argument("--baud", metavar="N", type=by_rule(baud), help="default: the sensor's usual ones")
+    parser.add_argument("--rate", metavar="HZ", type=RATE, help="samples a second (default: the sensor's)")
+
+
 def add_daemon(parser: argparse.ArgumentParser) -> None:
     duration, port = by_rule(RULES["test"]["duration_s"]), by_rule(RULES["page"]["port"])
     parser.add_argument("--duration", metavar="S", type=duration, help="the length of a test in seconds (default: 30)")
@@ -65,6 +76,12 @@ def tested_person(arguments: argparse.Namespace, loaded: Settings, store: Store)
     if store.find_person(name) is None:
         tell(f"{name} is new here, and has no earlier tests to be compared with.")
     return store.person(name)
+
+
+def known_person(store: Store, name: str) -> Person:
+    if person := store.find_person(name):
+        return person
+    raise InputError(f"nobody called {name} has been tested in {store.path.parent}")
 
 
 def loaded_settings(arguments: argparse.Namespace) -> Settings:

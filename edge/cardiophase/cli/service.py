@@ -1,31 +1,34 @@
 """Runs a daemon as a process: with its page, its messages on the terminal, and a clean end on a signal."""
 
 import asyncio
+import logging
 import signal
 from collections.abc import Mapping
 from contextlib import AsyncExitStack, aclosing
+from dataclasses import asdict
+from functools import partial
+from typing import Any
 
 from cardiophase.cli.models import load_models
 from cardiophase.cli.output import complain, print_caveat, print_result, tell
 from cardiophase.delivery.showing import deliver_beside
+from cardiophase.doctor.hatch import answering
 from cardiophase.errors import CardiophaseError, InputError
 from cardiophase.kiosk.server import serve
 from cardiophase.live import Controls, Status
+from cardiophase.recorder.announcer import Announcer, announcing
 from cardiophase.recorder.daemon import Daemon
 from cardiophase.recorder.demo import Demo
+from cardiophase.recorder.desk import Desk
+from cardiophase.recorder.upkeep import keep_up
 from cardiophase.recorder.watchdog import feed_watchdog, notify
-from cardiophase.settings import PageSettings
-from cardiophase.store import NewerStoreError, Store
+from cardiophase.settings import Settings, is_loopback
 
 
-def check_store(store: Store) -> None:
-    """A disk that fails is no reason to keep anyone from their light, but the owner should hear of it now."""
-    try:
-        store.check()
-    except NewerStoreError:
-        raise
-    except CardiophaseError as error:
-        complain(f"tests will not be saved: {error}")
+def _report_fault(chore: asyncio.Task[None]) -> None:
+    """Testing goes on without it."""
+    if not chore.cancelled() and (error := chore.exception()):
+        logging.getLogger(__name__).error("a part of the recorder has stopped", exc_info=error)
 
 
 class _SensorControls:
@@ -39,10 +42,11 @@ class _SensorControls:
 
 class Service:
     def __init__(
-        self, daemon: Daemon, page: PageSettings, *, once: bool, as_json: bool, demo: Demo | None = None
+        self, daemon: Daemon, settings: Settings, *, once: bool, as_json: bool, demo: Demo | None = None
     ) -> None:
         self._daemon = daemon
-        self._page = page
+        self._settings = settings
+        self._desk = Desk(daemon, settings.people)
         self._once = once
         self._as_json = as_json
         self._demo = demo
@@ -51,22 +55,33 @@ class Service:
     def run(self) -> bool:
         """False if the signal ended before there was a result."""
         load_models()
-        return asyncio.run(self._until_stopped())
+        try:
+            return asyncio.run(self._until_stopped())
+        finally:
+            self._daemon.keeper.flush()
+            if lost := self._daemon.keeper.waiting:
+                complain(f"tests or symptoms that could not be saved, and are lost: {lost}")
 
     async def _until_stopped(self) -> bool:
+        daemon, settings = self._daemon, self._settings
         async with AsyncExitStack() as stack:
+            signals = announcing(daemon, settings.signals, settings.language, finish=self._once)
+            announcer = await stack.enter_async_context(signals)
             testing = asyncio.create_task(self._test())
             stack.callback(testing.cancel)
             for number in (signal.SIGINT, signal.SIGTERM):
                 asyncio.get_running_loop().add_signal_handler(number, lambda: testing.cancelling() or testing.cancel())
-            stack.callback(asyncio.create_task(self._narrate()).cancel)
-            if self._demo:
-                stack.callback(asyncio.create_task(self._demo.follow_recovery()).cancel)
-            if not self._once:
-                stack.callback(asyncio.create_task(deliver_beside(self._daemon)).cancel)
-            if self._page.enabled:
+            chores = [self._narrate(), keep_up(daemon), self._desk.watch(), feed_watchdog(daemon)]
+            chores += [self._demo.follow_recovery()] if self._demo else []
+            chores += [] if self._once else [deliver_beside(daemon)]
+            tasks = [asyncio.create_task(chore) for chore in chores]
+            for task in tasks:
+                stack.callback(task.cancel)
+                task.add_done_callback(_report_fault)
+            if settings.page.enabled:
                 await self._open_page(stack)
-            stack.callback(asyncio.create_task(feed_watchdog(self._daemon)).cancel)
+            if not (self._demo or self._once):
+                await stack.enter_async_context(answering(daemon.store.path.parent, partial(self._report, announcer)))
             notify("READY=1")
             await asyncio.wait([testing])
             notify("STOPPING=1")
@@ -78,20 +93,27 @@ class Service:
 
     async def _open_page(self, stack: AsyncExitStack) -> None:
         controls: Controls = self._demo or _SensorControls(self._daemon)
-        live, host = self._daemon.live, self._page.host
+        page = self._settings.page
+        serve_on = partial(serve, self._daemon.live, controls, host=page.host, desk=self._desk, page=page)
         try:
-            url = await stack.enter_async_context(serve(live, controls, host=host, port=self._page.port))
+            url = await stack.enter_async_context(serve_on(port=page.port))
         except CardiophaseError:
             if not (self._once or self._demo):  # a kiosk's browser knows only the one address
                 raise
-            url = await stack.enter_async_context(serve(live, controls, host=host, port=0))
+            url = await stack.enter_async_context(serve_on(port=0))
         line = f"The page is at {url}" + ("" if self._once else " (Ctrl+C stops)")
         if self._as_json:
             tell(line)
         else:
             print(line, flush=True)
-        if not url.startswith(("http://127.", "http://[::1]")) or host in ("0.0.0.0", "::"):
-            complain("the page has no log-in, so anyone on the network can see the results")
+        if not is_loopback(page.host):
+            tell("Other machines need the page's password. The connection is not encrypted.")
+
+    def _report(self, announcer: Announcer) -> dict[str, Any]:
+        """For `doctor`."""
+        daemon, delivery = self._daemon, self._daemon.live.status.delivery
+        state = {"held": daemon.keeper.waiting, "delivery": delivery and delivery.problem}
+        return {"sensor": asdict(daemon.listener.heard()), **state, **announcer.problems}
 
     async def _test(self) -> bool:
         async with aclosing(self._daemon.outcomes()) as outcomes:

@@ -133,6 +133,7 @@ class Outbox:
 def _submission(row: sqlite3.Row) -> Submission:
     try:
         taken_at, result = datetime.fromisoformat(row["taken_at"]), json.loads(row["result"])
+        symptoms = tuple(json.loads(row["symptoms"])) if row["symptoms"] else None
     except ValueError as error:
         raise ProtocolError("its result on the device is damaged") from error
     return Submission(
@@ -141,6 +142,7 @@ def _submission(row: sqlite3.Row) -> Submission:
         result,
         row["record"],
         person=Person(row["person"], row["name"]) if row["person"] else None,
+        symptoms=symptoms,
         after_load=row["since_load_s"] is not None,
         source=row["source"],
         software=row["software"],

@@ -4,11 +4,15 @@ from collections.abc import Iterator
 from dataclasses import replace
 from datetime import datetime
 
+from cardiophase import symptoms
 from cardiophase.exports import strings
 from cardiophase.exports.about import About, TrendPoint
 from cardiophase.exports.formats import export
 from cardiophase.exports.history import history_lines
 from cardiophase.store import Store, StoredTest
+
+CLOCK_NOT_SET = "No time server had confirmed the recorder's clock, so the time may be wrong."
+TOLD_TO_GET_HELP = "Because of the symptoms, the person was told to get help at once."
 
 
 def export_test(store: Store, test: StoredTest, extension: str, paper: str = "a4") -> bytes:
@@ -30,8 +34,18 @@ def _about(test: StoredTest, names: dict[str, str]) -> About:
         person_id=test.person or "",
         source=test.source,
         origin=test.origin,
-        remarks=(strings.AFTER_LOAD.format(test.load.since_load_s),) if test.load else (),
+        symptoms=symptoms.in_words(test.symptoms),
+        remarks=tuple(_remarks(test)),
     )
+
+
+def _remarks(test: StoredTest) -> Iterator[str]:
+    if symptoms.are_urgent(test.symptoms):
+        yield TOLD_TO_GET_HELP
+    if test.load:
+        yield strings.AFTER_LOAD.format(test.load.since_load_s)
+    if test.source == "sensor" and not test.clock_set:
+        yield CLOCK_NOT_SET
 
 
 def _trend(store: Store, test: StoredTest) -> tuple[TrendPoint, ...]:

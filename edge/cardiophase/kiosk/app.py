@@ -1,61 +1,89 @@
-"""The page's routes."""
+"""The page's routes. Each one under /api asks the door who is calling before it does anything."""
 
 import asyncio
 from pathlib import Path
 
 from starlette.applications import Starlette
-from starlette.requests import Request
+from starlette.requests import ClientDisconnect, Request
 from starlette.responses import JSONResponse, PlainTextResponse, Response, StreamingResponse
-from starlette.routing import Mount, Route
+from starlette.routing import BaseRoute, Mount, Route
 from starlette.staticfiles import StaticFiles
 from starlette.types import ASGIApp
 
-from cardiophase.errors import InputError
+from cardiophase.errors import CardiophaseError, InputError
+from cardiophase.kiosk.access import Door
 from cardiophase.kiosk.eigenoscope_payload import eigenoscope_payload
 from cardiophase.kiosk.events import event_stream
 from cardiophase.kiosk.guard import Guard
+from cardiophase.kiosk.own_tests import OwnTests
+from cardiophase.kiosk.signing_in import SigningIn
+from cardiophase.kiosk.uploads import Uploads
 from cardiophase.live import Controls, Live
+from cardiophase.recorder.desk import Desk, RefusedError
+from cardiophase.settings import PageSettings
 
 STATIC = Path(__file__).with_name("static")
 
 
-def create_app(live: Live, controls: Controls, *, host: str, closing: asyncio.Event) -> ASGIApp:
+def create_app(
+    live: Live,
+    controls: Controls,
+    *,
+    host: str,
+    closing: asyncio.Event,
+    desk: Desk | None = None,
+    page: PageSettings | None = None,
+) -> ASGIApp:
     """Setting `closing` ends the event streams, which would otherwise keep the server from stopping."""
+    door = Door(page or PageSettings(), desk)
 
-    async def events(_: Request) -> Response:
-        stream = event_stream(live, controls.people, closing)
-        return StreamingResponse(stream, media_type="text/event-stream", headers={"cache-control": "no-store"})
+    async def knock(request: Request) -> Response:
+        door.viewer(request)
+        return Response(status_code=204)
+
+    async def events(request: Request) -> Response:
+        stream = event_stream(live, controls.people, closing, door.viewer(request))
+        return StreamingResponse(stream, media_type="text/event-stream")
 
     async def play(request: Request) -> Response:
+        door.holder(request, live.status.seat)
         person = request.path_params["person"]
         if person not in controls.people:
             return PlainTextResponse("There is no such simulated person.", 404)
         controls.play(person)
         return Response(status_code=204)
 
-    async def dismiss(_: Request) -> Response:
+    async def dismiss(request: Request) -> Response:
+        door.holder(request, live.status.seat)
+        if desk and desk.settings.on_site:
+            desk.sign_out()
         controls.dismiss()
         return Response(status_code=204)
 
     async def length(request: Request) -> Response:
+        door.holder(request, live.status.seat)
         controls.choose_length(request.path_params["duration_s"])
         return Response(status_code=204)
 
     async def recovery(request: Request) -> Response:
+        door.holder(request, live.status.seat)
         controls.answer(request.path_params["answer"])
         return Response(status_code=204)
 
     async def eigenoscope(request: Request) -> Response:
         """Of the result on show, and of no other."""
+        door.holder(request, live.status.seat)
         if not (outcome := live.status.outcome):
             return PlainTextResponse("No result is on show.", 404)
         exemplar = request.path_params.get("exemplar")
         data = await asyncio.to_thread(
             eigenoscope_payload, outcome.analysis, calibrated=outcome.calibrated, exemplar=exemplar
         )
-        return JSONResponse(data, headers={"cache-control": "no-store"})
+        return JSONResponse(data)
 
-    routes = [
+    routes: list[BaseRoute] = [
+        Route("/api/door", knock),
+        Route("/api/log-in", door.log_in, methods=["POST"]),
         Route("/api/events", events),
         Route("/api/play/{person}", play, methods=["POST"]),
         Route("/api/dismiss", dismiss, methods=["POST"]),
@@ -63,10 +91,17 @@ def create_app(live: Live, controls: Controls, *, host: str, closing: asyncio.Ev
         Route("/api/recovery/{answer}", recovery, methods=["POST"]),
         Route("/api/eigenoscope", eigenoscope),
         Route("/api/eigenoscope/{exemplar:int}", eigenoscope),
-        Mount("/", StaticFiles(directory=STATIC, html=True)),
     ]
-    return Guard(Starlette(routes=routes, exception_handlers={InputError: _refuse}), host)
+    if desk:
+        routes += [*SigningIn(desk, door).routes, *OwnTests(desk, door).routes, *Uploads(desk, door).routes]
+    routes.append(Mount("/", StaticFiles(directory=STATIC, html=True)))
+    refusals = dict.fromkeys((InputError, CardiophaseError, ClientDisconnect), _refuse)
+    return Guard(Starlette(routes=routes, exception_handlers=refusals), host)
 
 
 async def _refuse(_: Request, error: Exception) -> Response:
-    return PlainTextResponse(str(error), 400)
+    if isinstance(error, RefusedError):
+        return JSONResponse({"code": error.code, "text": str(error), "wait_s": error.wait_s}, error.status)
+    if isinstance(error, InputError):
+        return JSONResponse({"code": "bad_input", "text": str(error)}, 400)
+    return JSONResponse({"code": "storage", "text": "the recorder cannot use its storage"}, 503)

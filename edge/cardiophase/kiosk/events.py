@@ -4,7 +4,9 @@ import asyncio
 import json
 import time
 from collections.abc import AsyncIterator, Mapping
+from typing import Any
 
+from cardiophase.kiosk.access import Viewer
 from cardiophase.kiosk.payload import outcome_payload, status_payload, trace_payload
 from cardiophase.live import Live, Status, Trace
 
@@ -12,9 +14,11 @@ PULSE_S = 2.0  # the page takes a longer silence for a lost connection
 _TRACED = {"contact", "recording", "analysing"}
 
 
-async def event_stream(live: Live, people: Mapping[str, str], closing: asyncio.Event) -> AsyncIterator[str]:
+async def event_stream(
+    live: Live, people: Mapping[str, str], closing: asyncio.Event, viewer: Viewer
+) -> AsyncIterator[str]:
     yield _event("people", list(people.items()))
-    page = _Page()
+    page = _Page(viewer)
     pulse_at_s = time.monotonic() + PULSE_S
     with live.subscribe() as updates:
         closed = asyncio.ensure_future(closing.wait())
@@ -37,18 +41,20 @@ async def event_stream(live: Live, people: Mapping[str, str], closing: asyncio.E
 class _Page:
     """What one page has been told, so that it gets only what changes its picture."""
 
-    def __init__(self) -> None:
+    def __init__(self, viewer: Viewer) -> None:
+        self._viewer = viewer
         self._status: Status | None = None
+        self._payload: dict[str, Any] | None = None
 
     def news(self, update: Status | Trace) -> str:
         told = self._status
         if isinstance(update, Trace):
             return _event("trace", trace_payload(update)) if told and told.phase in _TRACED else ""
-        self._status = update
-        status = status_payload(update)
-        if update.outcome and not (told and told.outcome is update.outcome):
-            return _event("outcome", outcome_payload(update.outcome)) + _event("status", status)
-        return "" if told and status == status_payload(told) else _event("status", status)
+        status = self._status = self._viewer.share_of(update)
+        before, self._payload = self._payload, status_payload(status) | {"visit": self._viewer.visit(update.seat)}
+        if status.outcome and not (told and told.outcome and told.outcome.analysis is status.outcome.analysis):
+            return _event("outcome", outcome_payload(status.outcome)) + _event("status", self._payload)
+        return "" if self._payload == before else _event("status", self._payload)
 
 
 def _event(name: str, data: object) -> str:

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from cardiophase import symptoms
 from cardiophase.analysis.arrays import Floats
 from cardiophase.analysis.recovery import Point, time_to_recover_s
 from cardiophase.analysis.result import AveragedBeat, Curves
@@ -23,6 +24,8 @@ def status_payload(status: Status) -> dict[str, Any]:
         "target_s": status.target_s,
         "warnings": [asdict(warning) for warning in status.warnings],
         "has_outcome": status.outcome is not None,
+        "test": status.outcome and _test(status.outcome),
+        "seat_lapses": status.seat_lapses,
         "person": status.person,
         "lengths_s": status.lengths_s,
         "recovery": recovery and {"step": recovery.step, "left_s": recovery.left_s, **_curve(recovery.curve)},
@@ -46,7 +49,14 @@ def outcome_payload(outcome: Outcome) -> dict[str, Any]:
         "last_recovery": {"taken_at": last[0], **_curve(last[1])} if last else None,
         "after_load": outcome.after_load,
         "offers_recovery": outcome.offers_recovery,
+        "file": outcome.file,
     }
+
+
+def _test(outcome: Outcome) -> dict[str, Any]:
+    """What can change while a result is on show."""
+    felt = {"symptoms": outcome.symptoms, "urgent": symptoms.are_urgent(outcome.symptoms)}
+    return {"id": outcome.test_id or outcome.held_id, "stored": outcome.test_id is not None, **felt}
 
 
 def _curve(curve: tuple[Point, ...]) -> dict[str, Any]:

@@ -11,6 +11,8 @@ from starlette.types import ASGIApp
 from cardiophase.errors import CardiophaseError
 from cardiophase.kiosk.app import create_app
 from cardiophase.live import Controls, Live
+from cardiophase.recorder.desk import Desk
+from cardiophase.settings import PageSettings
 
 _EVERY_ADDRESS = {"0.0.0.0": "127.0.0.1", "::": "::1"}
 
@@ -23,10 +25,19 @@ class _GuestServer(uvicorn.Server):
 
 
 @asynccontextmanager
-async def serve(live: Live, controls: Controls, *, host: str = "127.0.0.1", port: int = 0) -> AsyncIterator[str]:
+async def serve(
+    live: Live,
+    controls: Controls,
+    *,
+    host: str = "127.0.0.1",
+    port: int = 0,
+    desk: Desk | None = None,
+    page: PageSettings | None = None,
+) -> AsyncIterator[str]:
     """Serve the page for as long as the context lasts, and yield its address. Port 0 takes any free one."""
     closing = asyncio.Event()
-    async with serve_app(create_app(live, controls, host=host, closing=closing), host, port) as url:
+    app = create_app(live, controls, host=host, closing=closing, desk=desk, page=page)
+    async with serve_app(app, host, port) as url:
         try:
             yield url
         finally:

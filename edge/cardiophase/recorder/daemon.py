@@ -11,8 +11,9 @@ from typing import get_args
 
 from cardiophase.analysis.recovery import ensemble, point_after_load
 from cardiophase.analysis.result import Analysis, Message
+from cardiophase.doctor.signal import Listener
 from cardiophase.errors import InputError
-from cardiophase.live import Answer, Delivery, Live, Outcome, Status
+from cardiophase.live import Answer, Delivery, Live, Outcome, Seat, Status
 from cardiophase.recorder.display import DisplayFilter
 from cardiophase.recorder.keeper import Keeper
 from cardiophase.recorder.machine import Machine
@@ -53,13 +54,18 @@ class Daemon:
         share: bool = False,
     ) -> None:
         self.live = Live()
-        self.tested = person  # whose tests these are; None for a guest
+        self.seat = Seat(person)
+        self.one_test_each = False  # as on site, where the next fingers may be a stranger's
+        self.seat_lapses = False  # there, when a test begins; unless `test_again` announces it
         self.duration_s = settings.duration_s  # of the next test
         self.store = store
         self.progressed_s = time.monotonic()  # when it last dealt with samples, or with word that there are none
+        self.active_s = time.monotonic()  # when the person last did anything
+        self.keeper = Keeper(store, source, share)
+        self.listener = Listener()
+        self.analyse = analyse
         self._sensor = sensor
-        self._keeper = Keeper(store, source, share)
-        self._analyse = analyse
+        self._began_with = person
         self._settings = settings
         self._lengths_s = (settings.duration_s, *(each for each in LONGER_TESTS_S if each > settings.duration_s))
         self._sequence: Sequence | None = None
@@ -92,6 +98,57 @@ class Daemon:
         """A simulated person has been chosen, and no sample has been looked at since."""
         return self._cancelled
 
+    @property
+    def tested(self) -> Person | None:
+        """Whose the next test is; None for a guest."""
+        return self.seat.person
+
+    @property
+    def busy(self) -> bool:
+        return self._machine.phase in ("recording", "analysing")
+
+    def give_seat(self, seat: Seat, *, lapses: bool = False) -> None:
+        """Nothing of the last person's stays: no result, no recovery test and no longer length."""
+        self.seat, self._outcome, self._sequence, self.seat_lapses = seat, None, None, lapses
+        self.stay()
+        self.choose_length(self._settings.duration_s)
+
+    def test_again(self) -> None:
+        self.seat_lapses = False
+        self.stay()
+        self.dismiss()
+
+    def show(self, outcome: Outcome) -> None:
+        """For a result that came from a file. It is no part of a recovery test, so that ends."""
+        self._outcome, self._sequence, self.seat_lapses = outcome, None, True
+        self.stay()
+        self._publish()
+
+    def show_symptoms(self, test_id: str | None, felt: tuple[str, ...]) -> None:
+        """Whoever feels unwell is not asked to exercise."""
+        outcome = self._outcome
+        if outcome and felt and test_id == (outcome.test_id or outcome.held_id):
+            self._outcome = replace(outcome, symptoms=felt, offers_recovery=False)
+            if self._sequence:
+                self._sequence.on("symptoms")
+            self.stay()
+            self._publish()
+
+    def show_storage(self) -> None:
+        """Call it when the keeper may have got on, or failed."""
+        outcome, keeper = self._outcome, self.keeper
+        if outcome and outcome.held_id and not keeper.holds(outcome.held_id):
+            self._outcome = replace(outcome, test_id=outcome.held_id, held_id=None)
+        self._warnings.update(keeper.warnings())
+        self._publish()
+
+    def stay(self) -> None:
+        """The person is still there, so what is shown gets its full time again."""
+        self.active_s = time.monotonic()
+        if self._expiry:
+            self._expiry.cancel()
+        self._expiry = asyncio.get_running_loop().call_later(self._settings.show_result_s, self.dismiss)
+
     def dismiss(self) -> None:
         """Clears the result that is shown, and a recovery test unless that is under way."""
         self._outcome = None
@@ -109,13 +166,13 @@ class Daemon:
 
     def answer(self, answer: str) -> None:
         """Only the green resting test that is on show can start a recovery test."""
-        if answer == "start" and self._outcome and self._outcome.offers_recovery:
-            self._sequence, self._outcome = Sequence(self._outcome.analysis, self._outcome.test_id), None
+        if answer == "start" and (outcome := self._outcome) and outcome.offers_recovery:
+            self._sequence, self._outcome = Sequence(outcome.analysis, outcome.test_id or outcome.held_id), None
         elif answer != "start" and answer in get_args(Answer) and self._sequence:
             self._sequence.on(answer)
         else:
             raise InputError("a recovery test starts only from a green resting test, where the settings allow it")
-        self._expire_later()
+        self.stay()
         self._publish()
 
     def show_delivery(self, delivery: Delivery | None) -> None:
@@ -131,6 +188,7 @@ class Daemon:
 
     def _take(self, event: Block | Absent) -> None:
         self._time_sequence(event)
+        self.listener.take(event)
         if isinstance(event, Absent):
             self._warnings["no_sensor"] = f"No signal: {event.reason}"
             self._warnings["rate"] = None
@@ -153,7 +211,7 @@ class Daemon:
         else:
             sequence.elapse(len(event.samples_mv) / event.signal.rate_hz, recording=self._machine.phase == "recording")
         if was_running and not sequence.running:
-            self._expire_later()
+            self.stay()
 
     def _begin_test(self) -> None:
         self._outcome = None
@@ -161,7 +219,12 @@ class Daemon:
             self._sequence.on("touch")
         else:
             self._sequence = None
-        self._under_load = self._sequence
+            if self._is_lapsing():
+                self.seat = Seat()
+        self._under_load, self._began_with = self._sequence, self.tested
+
+    def _is_lapsing(self) -> bool:
+        return self.one_test_each and self.seat_lapses and self.seat.chosen
 
     def _advance(self, event: Block | Absent) -> bool:
         """Runs the machine until it needs more samples, or a verdict. True for a verdict."""
@@ -192,8 +255,8 @@ class Daemon:
         self._publish()
         machine = self._machine
         recording, origin = machine.recording(), self._person or machine.signal.sensor
-        person, sequence = self.tested, self._under_load
-        analyse = partial(self._analyse, after_load=True) if sequence else self._analyse
+        person, sequence = self._began_with, self._under_load
+        analyse = partial(self.analyse, after_load=True) if sequence else self.analyse
         try:
             analysis = await asyncio.to_thread(analyse, recording)
         except Exception:
@@ -207,16 +270,17 @@ class Daemon:
         if sequence:
             point = point_after_load(sequence.rest, analysis, sequence.since_load_s - recording.duration_s / 2)
             load = Load(sequence.rest_id, point.since_load_s or 0.0, point.p)
-        keep = partial(self._keeper.keep, recording, analysis, origin=origin, person=person, load=load)
-        outcome, failure = await asyncio.to_thread(keep)
-        self._warnings["not_stored"] = f"The last test was not saved: {failure}" if failure else None
+        keep = partial(self.keeper.keep, recording, analysis, origin=origin, person=person, load=load)
+        outcome = await asyncio.to_thread(keep)
+        self._warnings.update(self.keeper.warnings())
         if sequence and point:
             sequence.add(point)
         elif self._settings.recovery and outcome.analysis.light == "green" and ensemble(analysis) is not None:
             outcome = replace(outcome, offers_recovery=True)
         machine.verdict(go_on=False)
-        self._outcome, self._under_load = outcome, None
-        self._expire_later()
+        self._outcome, self._under_load = outcome if person == self.tested else None, None
+        self.seat_lapses = analysis.light != "retry"
+        self.stay()
         self.choose_length(self._settings.duration_s)
         return outcome
 
@@ -228,11 +292,6 @@ class Daemon:
         if text := self._machine.signal.rate_warning:
             notes.append(Message("rate", text))
         return notes
-
-    def _expire_later(self) -> None:
-        if self._expiry:
-            self._expiry.cancel()
-        self._expiry = asyncio.get_running_loop().call_later(self._settings.show_result_s, self.dismiss)
 
     def _publish(self) -> None:
         machine = self._machine
@@ -250,6 +309,8 @@ class Daemon:
             lengths_s=self._lengths_s,
             recovery=self._sequence.view() if self._sequence else None,
             delivery=self._delivery,
+            seat=self.seat,
+            seat_lapses=self._is_lapsing(),
         )
         if status != self.live.status:
             self.live.publish(status)

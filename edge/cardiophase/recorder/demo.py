@@ -14,12 +14,13 @@ from cardiophase.analysis.arrays import Floats
 from cardiophase.analysis.result import Analysis, Message
 from cardiophase.errors import CardiophaseError, InputError
 from cardiophase.generator import PEOPLE, Heart, generate
+from cardiophase.live import Seat
 from cardiophase.recorder.daemon import LONGER_TESTS_S, Daemon
 from cardiophase.recorder.machine import longest_s
 from cardiophase.recording import Recording
 from cardiophase.screening import analyze_recording
 from cardiophase.settings import RecorderSettings
-from cardiophase.store import Store
+from cardiophase.store import Person, Store
 from cardiophase_drivers.sensor import Sensor
 from cardiophase_drivers.settings import SensorSettings
 from cardiophase_drivers.simulator import HANDS_OFF, ChordsBoard, Converter, Playback, SimulatedUsb
@@ -103,10 +104,9 @@ class Demo:
         if person not in self.people:
             raise InputError(f"unknown person {person!r}; choose from {', '.join(self.people)}")
         self._electrodes.touch(self._samples_mv(person), self._rate_hz)
-        self._last_played, self.daemon.tested = person, None
-        if self._replay is None:
-            with suppress(CardiophaseError):  # the test will warn that it was not stored
-                self.daemon.tested = self._store.person(f"{PEOPLE[person].title} (simulated)")
+        self._last_played = person
+        if not self.daemon.seat.chosen:  # whoever signed in on the page keeps their turn
+            self.daemon.seat = Seat(self._profile(person))
         self.daemon.expect(person)
 
     async def follow_recovery(self) -> None:
@@ -128,6 +128,12 @@ class Demo:
         if not self.daemon.expecting:
             self._electrodes.touch(np.empty(0), self._rate_hz)
             self.daemon.expect(None)
+
+    def _profile(self, key: str) -> Person | None:
+        if self._replay is None and not self.daemon.one_test_each:
+            with suppress(CardiophaseError):  # the test will warn that it was not stored
+                return self._store.person(f"{PEOPLE[key].title} (simulated)")
+        return None
 
     def _samples_mv(self, key: str, load: float = 0.0) -> Floats:
         if self._replay is not None:

@@ -1,44 +1,156 @@
 """Sets an analysed test beside the person's earlier ones, and stores it. It waits for the disk, so use a thread."""
 
-from dataclasses import dataclass
+import json
+import logging
+import threading
+from collections.abc import Iterable
+from contextlib import suppress
+from typing import Any
 
+from cardiophase import symptoms
 from cardiophase.analysis.result import Analysis
 from cardiophase.errors import CardiophaseError
 from cardiophase.live import Outcome
 from cardiophase.recording import Recording
 from cardiophase.screening import Past
-from cardiophase.store import Load, Person, Source, Store
+from cardiophase.store import CorruptStoreError, Load, NewerStoreError, NewTest, Person, Source, Store, new_test
+from cardiophase.store.rescue import rescue, verify
+
+_log = logging.getLogger(__name__)
+
+MOST_HELD_BYTES = 64_000_000
+_ROW_BYTES = 10_000  # about, besides the samples
 
 
-@dataclass(frozen=True)
 class Keeper:
-    store: Store
-    source: Source
-    share: bool = False  # consent for every test, whoever takes it
+    """What the disk will not take waits in memory, in order. Nothing is ever deleted to make room.
+
+    `share` is the consent for every test from the sensor, whoever takes it.
+    """
+
+    def __init__(self, store: Store, source: Source, share: bool = False) -> None:
+        self._store, self._source, self._share = store, source, share
+        self._held: dict[str, NewTest] = {}
+        self._held_symptoms: dict[str, tuple[str, ...]] = {}  # of tests that are on the disk
+        self._failure: CardiophaseError | None = None
+        self._lost = 0
+        self._rescued = False
+        self._lock = threading.RLock()
+
+    @property
+    def waiting(self) -> int:
+        return len(self._held) + len(self._held_symptoms)
+
+    def holds(self, test_id: str) -> bool:
+        return test_id in self._held
+
+    def warnings(self) -> dict[str, str | None]:
+        """By code; None for those that have passed."""
+        cause = str(self._failure).rpartition(": ")[2]
+        held = f"Not saved yet ({cause}). Leave the recorder on: tests are kept, and saved as soon as they can be."
+        lost = f"The last test was not saved ({cause}), and no more can be kept in memory."
+        rescued = "Stored tests were damaged, and some may be missing. Tell whoever looks after this recorder."
+        return {
+            "not_stored": held if self.waiting and self._failure and not self._lost else None,
+            "not_kept": lost if self._lost else None,
+            "rescued": rescued if self._rescued else None,
+        }
+
+    def open(self) -> None:
+        """A disk that fails is no reason to keep anyone from their light, but the owner should hear of it now."""
+        try:
+            try:
+                self._store.check()
+                verify(self._store.path)
+            except CorruptStoreError:
+                self._rescue()
+        except NewerStoreError:
+            raise
+        except CardiophaseError as error:
+            _log.warning("tests cannot be saved for now: %s", error)
 
     def keep(
         self, recording: Recording, analysis: Analysis, *, origin: str, person: Person | None, load: Load | None
-    ) -> tuple[Outcome, CardiophaseError | None]:
-        """The outcome, and why it could not be stored, if so."""
-        past, test_id, failure = None, None, None
-        if person and not load:
-            past = Past(self.store, person.id, recording, source=self.source, origin=origin)
-            analysis = past.compared(analysis)
-        try:
-            whose = person.id if person else None
-            test_id = self.store.add(
-                recording, analysis, source=self.source, origin=origin, share=self.share, person=whose, load=load
-            )
-        except CardiophaseError as error:
-            failure = error
-        shown = past if analysis.light != "retry" else None
-        outcome = Outcome(
-            test_id,
-            analysis,
-            recording.calibrated,
-            name=person.name if person else None,
-            trend=shown.trend(analysis) if shown else None,
-            last_recovery=shown.last_recovery() if shown else None,
-            after_load=load is not None,
+    ) -> Outcome:
+        analysis, past = self._compared(recording, analysis, self._source, origin, None if load else person)
+        whose = person.id if person else None
+        test = new_test(
+            recording, analysis, source=self._source, origin=origin, share=self._share, person=whose, load=load
         )
-        return outcome, failure
+        with self._lock:
+            self._held[test.id] = test
+            self.flush()
+            stored = not self.holds(test.id)
+            if sum(len(each.packed) + _ROW_BYTES for each in self._held.values()) > MOST_HELD_BYTES and not stored:
+                del self._held[test.id]
+                self._lost += 1
+            ids = {"test_id": test.id if stored else None, "held_id": test.id if self.holds(test.id) else None}
+        return _outcome(recording, analysis, person, past, after_load=load is not None, **ids)
+
+    def keep_file(self, recording: Recording, analysis: Analysis, *, name: str, person: Person | None) -> Outcome:
+        """A file that cannot be stored is not held: its owner still has it."""
+        analysis, past = self._compared(recording, analysis, "import", name, person)
+        test_id, felt = None, tuple[str, ...]()
+        with suppress(CardiophaseError):
+            test_id = self._store.add(recording, analysis, source="import", origin=name, person=person and person.id)
+            felt = self._store.test(test_id).symptoms
+        return _outcome(recording, analysis, person, past, test_id=test_id, symptoms=felt, file=name)
+
+    def add_symptoms(self, test_id: str, codes: Iterable[str]) -> None:
+        with self._lock:
+            if test := self._held.get(test_id):
+                test.row["symptoms"] = json.dumps(symptoms.joined(json.loads(test.row.get("symptoms", "[]")), codes))
+            else:
+                self._held_symptoms[test_id] = symptoms.joined(self._held_symptoms.get(test_id, ()), codes)
+            self.flush()
+
+    def forget(self, person: str) -> None:
+        with self._lock:
+            self._held = {key: test for key, test in self._held.items() if test.row["person"] != person}
+
+    def flush(self) -> None:
+        with self._lock:
+            try:
+                try:
+                    self._write()
+                except CorruptStoreError:
+                    self._rescue()
+                    self._write()
+            except CardiophaseError as error:
+                self._failure = error
+            else:
+                self._failure, self._lost = None, 0
+
+    def _write(self) -> None:
+        for test in list(self._held.values()):
+            self._store.put(test)
+            del self._held[test.id]
+        for test_id, codes in list(self._held_symptoms.items()):
+            self._store.add_symptoms(test_id, codes)
+            del self._held_symptoms[test_id]
+
+    def _rescue(self) -> None:
+        _log.warning("%s", rescue(self._store.path))
+        self._rescued = True
+
+    def _compared(
+        self, recording: Recording, analysis: Analysis, source: Source, origin: str, person: Person | None
+    ) -> tuple[Analysis, Past | None]:
+        if not person:
+            return analysis, None
+        past = Past(self._store, person.id, recording, source=source, origin=origin)
+        return past.compared(analysis), past
+
+
+def _outcome(
+    recording: Recording, analysis: Analysis, person: Person | None, past: Past | None, **more: Any
+) -> Outcome:
+    shown = past if analysis.light != "retry" else None
+    return Outcome(
+        analysis=analysis,
+        calibrated=recording.calibrated,
+        name=person.name if person else None,
+        trend=shown.trend(analysis) if shown else None,
+        last_recovery=shown.last_recovery() if shown else None,
+        **more,
+    )

@@ -1,8 +1,21 @@
 """The people and tests of this recorder, in one SQLite file. `docs/usage.md` describes the format."""
 
-from cardiophase.store.database import DamagedError, NewerStoreError
+from cardiophase.store.database import CorruptStoreError, DamagedError, NewerStoreError
 from cardiophase.store.people import Person
 from cardiophase.store.records import Store
-from cardiophase.store.rows import Load, Source, StoredTest
+from cardiophase.store.roster import Roster
+from cardiophase.store.rows import Load, NewTest, Source, StoredTest, new_test
 
-__all__ = ["DamagedError", "Load", "NewerStoreError", "Person", "Source", "Store", "StoredTest"]
+__all__ = [
+    "CorruptStoreError",
+    "DamagedError",
+    "Load",
+    "NewTest",
+    "NewerStoreError",
+    "Person",
+    "Roster",
+    "Source",
+    "Store",
+    "StoredTest",
+    "new_test",
+]

@@ -2,7 +2,7 @@
 
 import sqlite3
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 from cardiophase.errors import CardiophaseError
@@ -17,7 +17,10 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
             id TEXT NOT NULL PRIMARY KEY,              -- a random UUID
             name TEXT NOT NULL,                        -- for display; two people may have the same
             share INTEGER NOT NULL,                    -- consent to send their tests to a clinic
-            baseline_after INTEGER NOT NULL DEFAULT 0  -- only tests of a higher number make their baseline
+            baseline_after INTEGER NOT NULL DEFAULT 0, -- only tests of a higher number make their baseline
+            number TEXT UNIQUE,                        -- what they sign in with, beside the PIN
+            pin TEXT,                                  -- method$salt$hash
+            badge TEXT                                 -- the same
         )""",
         """CREATE TABLE tests (
             number INTEGER PRIMARY KEY AUTOINCREMENT,  -- the order of tests; the clock may be wrong
@@ -26,6 +29,7 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
             taken_at TEXT NOT NULL,                    -- ISO 8601, UTC
             boot_id TEXT,                              -- with uptime_s, enough to mend taken_at once the clock is set
             uptime_s REAL NOT NULL,
+            clock_set INTEGER NOT NULL DEFAULT 0,      -- taken_at is from a clock that a time server confirmed
             source TEXT NOT NULL,                      -- sensor, import, demo or replay
             origin TEXT NOT NULL,                      -- the sensor, file or simulated person
             share INTEGER NOT NULL,                    -- consent to send it to a clinic
@@ -40,6 +44,7 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
             light TEXT NOT NULL,
             result TEXT NOT NULL,                      -- JSON
             signature TEXT,                            -- JSON with a version: what the personal baseline needs
+            symptoms TEXT,                             -- a JSON list of codes; NULL if none was given
             since_load_s REAL,                         -- NULL for a resting test
             rest_test TEXT REFERENCES tests (id) ON DELETE SET NULL,  -- the resting test before the load
             recovery_p REAL                            -- the likeness to that test
@@ -58,6 +63,7 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
             place INTEGER NOT NULL,                    -- 0 red, 1 original, 2 yellow, 3 the rest
             rejection TEXT,                            -- why it was set aside
             record BLOB,                               -- the eigen record, once it has been made
+            changed INTEGER NOT NULL DEFAULT 0,        -- the test has changed since that was made
             PRIMARY KEY (test_id, kind)
         )""",
         "CREATE INDEX outbox_in_order ON outbox (rejection, place)",
@@ -77,6 +83,19 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
             END"""
             for name, change in (("shared_at_once", "INSERT"), ("shared_later", "UPDATE OF share"))
         ),
+        # A test that changes goes again. Until it has been read anew, a receipt can only be for what it was before.
+        """CREATE TRIGGER amended AFTER UPDATE OF symptoms, taken_at ON tests
+           WHEN new.share AND (new.symptoms IS NOT old.symptoms OR new.taken_at != old.taken_at) BEGIN
+            INSERT OR REPLACE INTO outbox (kind, test_id, place, changed) VALUES ('test', new.id, CASE
+                WHEN new.light = 'red' OR new.symptoms NOT NULL THEN 0 WHEN new.light = 'yellow' THEN 2 ELSE 3 END, 1);
+        END""",
+        """CREATE TRIGGER read_anew AFTER UPDATE OF record ON outbox WHEN new.changed AND new.record NOT NULL BEGIN
+            UPDATE outbox SET changed = 0 WHERE rowid = new.rowid;
+        END""",
+        """CREATE TRIGGER outdated_receipt BEFORE DELETE ON outbox
+           WHEN old.changed AND EXISTS (SELECT 1 FROM tests WHERE id = old.test_id AND share) BEGIN
+            SELECT RAISE(IGNORE);
+        END""",
         """CREATE TRIGGER withdrawn AFTER UPDATE OF share ON tests WHEN NOT new.share BEGIN
             DELETE FROM outbox WHERE test_id = new.id AND kind = 'test';
         END""",
@@ -91,6 +110,10 @@ class NewerStoreError(CardiophaseError):
     """A later release wrote the database, so this one must leave it alone."""
 
 
+class CorruptStoreError(CardiophaseError):
+    """The file itself is damaged. `store.rescue` can replace it."""
+
+
 class DamagedError(CardiophaseError):
     """One test cannot be read. The others may well be sound."""
 
@@ -101,11 +124,13 @@ def transaction(path: Path, *, write: bool) -> Iterator[sqlite3.Connection]:
     try:
         if write:
             path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-            path.touch(mode=0o600)
+            with suppress(FileExistsError):  # closing an existing file would drop another thread's locks on it
+                path.touch(mode=0o600, exist_ok=False)
         with closing(sqlite3.connect(path, timeout=10, isolation_level=None)) as connection:
             connection.row_factory = sqlite3.Row
             connection.execute("PRAGMA synchronous = EXTRA")  # also syncs the folder, against a power cut
             connection.execute("PRAGMA foreign_keys = ON")
+            connection.execute("PRAGMA secure_delete = ON")
             outdated = _version(connection, path) < len(MIGRATIONS)
             connection.execute("BEGIN IMMEDIATE" if write or outdated else "BEGIN")
             if outdated:
@@ -113,21 +138,37 @@ def transaction(path: Path, *, write: bool) -> Iterator[sqlite3.Connection]:
             yield connection
             connection.execute("COMMIT")
     except (OSError, sqlite3.Error) as error:
-        raise CardiophaseError(f"cannot use {path}: {getattr(error, 'strerror', None) or error}") from error
+        corrupt = getattr(error, "sqlite_errorcode", 0) & 0xFF in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
+        if corrupt:
+            _refuse_if_newer(_version_in_header(path), path)
+        kind = CorruptStoreError if corrupt else CardiophaseError
+        raise kind(f"cannot use {path}: {getattr(error, 'strerror', None) or error}") from error
 
 
 def _version(connection: sqlite3.Connection, path: Path) -> int:
     version, owner, tables = connection.execute(
         "SELECT *, (SELECT count(*) FROM sqlite_master) FROM pragma_user_version, pragma_application_id"
     ).fetchone()
+    _refuse_if_newer(version, path)
+    if tables and owner != APPLICATION_ID:
+        raise CardiophaseError(f"{path} is not a Cardiophase database")
+    return int(version)
+
+
+def _version_in_header(path: Path) -> int:
+    """A later release's schema can look like damage to this one's SQLite."""
+    with suppress(OSError), path.open("rb") as file:
+        header = file.read(72)
+        return int.from_bytes(header[60:64]) if int.from_bytes(header[68:72]) == APPLICATION_ID else 0
+    return 0
+
+
+def _refuse_if_newer(version: int, path: Path) -> None:
     if version > len(MIGRATIONS):
         raise NewerStoreError(
             f"{path} was written by a newer Cardiophase (schema version {version}; this one knows up to "
             f"{len(MIGRATIONS)}): upgrade to open it"
         )
-    if tables and owner != APPLICATION_ID:
-        raise CardiophaseError(f"{path} is not a Cardiophase database")
-    return int(version)
 
 
 def _migrate(connection: sqlite3.Connection, path: Path) -> None:

@@ -6,15 +6,16 @@ import hashlib
 import json
 import sqlite3
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from cardiophase import clock, symptoms
 from cardiophase.errors import CardiophaseError, InputError
 from cardiophase.store import people
 from cardiophase.store.database import DamagedError, transaction
 from cardiophase.store.people import Person
-from cardiophase.store.rows import SELECT_TESTS, Load, Source, StoredTest, new_row, stored_test
+from cardiophase.store.rows import SELECT_TESTS, NewTest, Source, StoredTest, new_test, stored_test
 
 if TYPE_CHECKING:
     from cardiophase.analysis.result import Analysis
@@ -37,38 +38,48 @@ class Store:
         with transaction(self.path, write=True):
             pass
 
-    def add(
-        self,
-        recording: Recording,
-        analysis: Analysis,
-        *,
-        source: Source,
-        origin: str,
-        share: bool = False,
-        person: str | None = None,
-        load: Load | None = None,
-    ) -> str:
-        """Returns the test's id once it is on the disk. A recording that was imported before keeps its first entry.
+    def add(self, recording: Recording, analysis: Analysis, **about: Any) -> str:
+        """Takes what `new_test` takes, and does what `put` does."""
+        return self.put(new_test(recording, analysis, **about))
 
-        `person` is an id. The test may be sent to a clinic if `share` is set, or if that person has agreed.
-        """
-        raw = recording.samples_mv.astype("<f8").tobytes()
-        row = new_row(recording, raw, analysis, load) | {
-            "person": person,
-            "source": source,
-            "origin": origin.encode(errors="replace").decode(),  # a file's name need not be valid text
-        }
-        packed = zlib.compress(raw)
+    def put(self, test: NewTest) -> str:
+        """Returns the test's id once it is on the disk. A recording that was imported before keeps its first entry."""
+        row = dict(test.row)
         with transaction(self.path, write=True) as connection:
-            agreed = connection.execute("SELECT 1 FROM people WHERE id = ? AND share", (person,)).fetchone()
-            row["share"] = share or bool(agreed)
-            if source == "import" and (earlier := _imported_before(connection, row)):
+            for link, table in (("person", "people"), ("rest_test", "tests")):  # either may have been erased since
+                if not connection.execute(f"SELECT 1 FROM {table} WHERE id = ?", (row[link],)).fetchone():
+                    row[link] = None
+            agreed = connection.execute("SELECT 1 FROM people WHERE id = ? AND share", (row["person"],)).fetchone()
+            row["share"] = row["share"] or bool(agreed)
+            if earlier := _stored_before(connection, row):
                 connection.execute("UPDATE tests SET share = share OR ? WHERE id = ?", (row["share"], earlier))
                 return earlier
             insert = f"INSERT INTO tests ({', '.join(row)}) VALUES ({', '.join(f':{key}' for key in row)})"
             number = connection.execute(insert, row).lastrowid
-            connection.execute("INSERT INTO samples VALUES (?, ?, ?)", (number, _ENCODING, packed))
-        return str(row["id"])
+            connection.execute("INSERT INTO samples VALUES (?, ?, ?)", (number, _ENCODING, test.packed))
+        return test.id
+
+    def add_symptoms(self, test_id: str, codes: Iterable[str]) -> None:
+        """A shared test then goes to the clinic again."""
+        with transaction(self.path, write=True) as connection:
+            row = connection.execute("SELECT symptoms FROM tests WHERE id = ?", (test_id,)).fetchone()
+            if row and (felt := symptoms.joined(json.loads(row["symptoms"] or "[]"), codes)):
+                connection.execute("UPDATE tests SET symptoms = ? WHERE id = ?", (json.dumps(felt), test_id))
+
+    def mend_times(self, now: clock.Reading) -> None:
+        """Dates anew the tests since this boot that were taken by an unconfirmed clock.
+
+        A clock that nobody has set runs late, so until it is confirmed only a step forward is believed.
+        """
+        if not (now.plausible and self.exists()):
+            return
+        doubtful, error_s = "boot_id = :boot AND NOT clock_set", "(:booted + uptime_s - strftime('%s', taken_at))"
+        mend = f"""UPDATE tests SET taken_at = strftime('%Y-%m-%dT%H:%M:%S+00:00', :booted + uptime_s, 'unixepoch')
+                   WHERE {doubtful} AND ({error_s} > :jump OR (:set AND {error_s} < -:jump))"""
+        values = {"boot": now.boot_id, "booted": now.booted_unix_s, "set": now.is_set, "jump": clock.JUMP_S}
+        with transaction(self.path, write=True) as connection:
+            connection.execute(mend, values)
+            connection.execute(f"UPDATE tests SET clock_set = 1 WHERE :set AND {doubtful}", values)
 
     def tests(self, *, last: int | None = None, person: str | None = None) -> Iterator[StoredTest]:
         """Everyone's, or one person's, oldest first. It reads a page at a time, so a slow reader blocks no new test."""
@@ -92,9 +103,9 @@ class Store:
 
         from cardiophase.recording import Recording
 
-        row = self._one("SELECT * FROM tests JOIN samples ON test = number WHERE id = ?", test_id)
+        row = self._one("SELECT * FROM tests LEFT JOIN samples ON test = number WHERE id = ?", test_id)
         try:
-            raw = zlib.decompress(row["data"])
+            raw = zlib.decompress(row["data"] or b"")
         except zlib.error:
             raw = b"damaged"
         if hashlib.sha256(raw).hexdigest() != row["sha256"]:
@@ -147,9 +158,9 @@ class Store:
     ) -> list[dict[str, Any]]:
         """Of a person's green resting tests, oldest first. Another sensor or lead draws another shape, so is out."""
         query = """SELECT signature FROM tests JOIN people ON people.id = person
-                   WHERE person = ? AND number > baseline_after AND light = 'green' AND since_load_s IS NULL
+                   WHERE person = ? AND tests.number > baseline_after AND light = 'green' AND since_load_s IS NULL
                    AND source = ? AND (source != 'sensor' OR origin = ?) AND highpass_hz IS ? AND lead IS ?
-                   AND json_valid(signature) ORDER BY number LIMIT ?"""
+                   AND json_valid(signature) ORDER BY tests.number LIMIT ?"""
         if not self.exists():
             return []
         rows = self._select(query, person, source, origin, highpass_hz, lead, _MOST_SIGNATURES)
@@ -180,8 +191,10 @@ class Store:
             raise DamagedError(f"the result of test {row['id']} in {self.path} is damaged") from error
 
 
-def _imported_before(connection: sqlite3.Connection, row: dict[str, Any]) -> str | None:
-    query = """SELECT id FROM tests WHERE sha256 = :sha256 AND source = 'import' AND rate_hz = :rate_hz
-               AND calibrated = :calibrated AND highpass_hz IS :highpass_hz AND lead IS :lead AND person IS :person"""
+def _stored_before(connection: sqlite3.Connection, row: dict[str, Any]) -> str | None:
+    """By its id too, since a write that reported a failure may have reached the disk all the same."""
+    query = """SELECT id FROM tests WHERE id = :id OR (
+               sha256 = :sha256 AND source = 'import' AND :source = 'import' AND rate_hz = :rate_hz
+               AND calibrated = :calibrated AND highpass_hz IS :highpass_hz AND lead IS :lead AND person IS :person)"""
     found = connection.execute(query, row).fetchone()
     return found["id"] if found else None

@@ -5,13 +5,12 @@ from __future__ import annotations
 import hashlib
 import json
 import sqlite3
-import time
 import uuid
+import zlib
 from dataclasses import dataclass
-from datetime import UTC, datetime
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
+from cardiophase import clock
 from cardiophase.release import version
 
 if TYPE_CHECKING:
@@ -55,6 +54,8 @@ class StoredTest:
     lead: str | None = None
     set_aside: str | None = None  # why the clinic did not take it
     clinic_notes: tuple[dict[str, str], ...] = ()
+    symptoms: tuple[str, ...] = ()
+    clock_set: bool = False
 
     def to_dict(self) -> dict[str, Any]:
         """One flat object: these fields, then the result's keys."""
@@ -62,16 +63,42 @@ class StoredTest:
         return own | {"load": self.load and vars(self.load)} | self.result
 
 
-def new_row(recording: Recording, raw: bytes, analysis: Analysis, load: Load | None) -> dict[str, Any]:
-    """The columns that follow from the test itself. `raw` are its samples as they are stored."""
+@dataclass(frozen=True)
+class NewTest:
+    """A test that is ready to be stored, with its id and its time. `packed` are its samples."""
+
+    row: dict[str, Any]
+    packed: bytes
+
+    @property
+    def id(self) -> str:
+        return str(self.row["id"])
+
+
+def new_test(
+    recording: Recording,
+    analysis: Analysis,
+    *,
+    source: Source,
+    origin: str,
+    share: bool = False,
+    person: str | None = None,
+    load: Load | None = None,
+) -> NewTest:
+    """`person` is an id. The test may be sent to a clinic if `share` is set, or if that person has agreed."""
     from cardiophase.analysis.signature import signature_of
 
-    signature = signature_of(analysis)
-    return {
+    signature, now, raw = signature_of(analysis), clock.read(), recording.samples_mv.astype("<f8").tobytes()
+    row = {
         "id": str(uuid.uuid4()),
-        "taken_at": datetime.now(UTC).isoformat(timespec="seconds"),
-        "boot_id": _boot_id(),
-        "uptime_s": time.monotonic(),
+        "person": person,
+        "source": source,
+        "origin": origin.encode(errors="replace").decode(),  # a file's name need not be valid text
+        "share": share,
+        "taken_at": now.iso,
+        "boot_id": now.boot_id,
+        "uptime_s": now.uptime_s,
+        "clock_set": now.is_set,
         "rate_hz": recording.rate_hz,
         "calibrated": bool(recording.calibrated),
         "highpass_hz": recording.highpass_hz,
@@ -86,6 +113,7 @@ def new_row(recording: Recording, raw: bytes, analysis: Analysis, load: Load | N
         "since_load_s": load and load.since_load_s,
         "recovery_p": load and load.p,
     }
+    return NewTest(row, zlib.compress(raw))
 
 
 def stored_test(row: sqlite3.Row) -> StoredTest:
@@ -100,12 +128,7 @@ def stored_test(row: sqlite3.Row) -> StoredTest:
         result=json.loads(row["result"]),
         set_aside=row["set_aside"],
         clinic_notes=tuple(json.loads(row["clinic_notes"])),
+        symptoms=tuple(json.loads(row["symptoms"] or "[]")),
+        clock_set=bool(row["clock_set"]),
         load=None if row["since_load_s"] is None else Load(row["rest_test"], row["since_load_s"], row["recovery_p"]),
     )
-
-
-def _boot_id() -> str | None:
-    try:
-        return Path("/proc/sys/kernel/random/boot_id").read_text().strip()
-    except OSError:
-        return None

@@ -3,6 +3,8 @@
 const SILENCE_MS = 6000; // the daemon sends something every two seconds
 const RETRY_MS = 1000;
 
+export let reconnect;
+
 /** Calls `handlers[name](data)` for each event, and `onDown(why)` whenever what is shown may be stale. */
 export function connect(handlers, onDown) {
   let source;
@@ -43,6 +45,10 @@ export function connect(handlers, onDown) {
     if (!document.hidden) open();
   }
 
+  reconnect = () => {
+    close();
+    open();
+  };
   document.addEventListener("visibilitychange", follow);
   follow();
 }
@@ -53,7 +59,17 @@ export async function fetchData(path) {
   return response.json();
 }
 
-/** Asks the daemon to do something; resolves to whether it did. */
-export function request(path) {
-  return fetch(`api/${path}`, { method: "POST" }).then((response) => response.ok, () => false);
+/** Resolves to `{data}` or to `{refusal}`, and never fails. With a `body` (an object or a blob) it is a POST. */
+export async function send(path, body) {
+  try {
+    const post = body && { method: "POST", body: body instanceof Blob ? body : JSON.stringify(body) };
+    const response = await fetch(`api/${path}`, post);
+    const data = response.status === 204 ? null : await response.json();
+    return response.ok ? { data } : { refusal: data };
+  } catch {
+    return { refusal: { code: "offline" } };
+  }
 }
+
+/** Asks the daemon to do something; resolves to why it did not, if so. */
+export const refusalOf = async (path, fields = {}) => (await send(path, fields)).refusal;

@@ -42,7 +42,8 @@ export function addTrace({ samples, rate_hz }) {
   if (tracing) sweep.add(samples, rate_hz);
 }
 
-function step({ phase, contact, target_s }, isDemo) {
+function step({ phase, contact, target_s, visit }, isDemo) {
+  if (phase === "waiting" && visit?.mine === false) return "not_mine";
   if (phase === "waiting" && isDemo) return "demo";
   if (phase !== "recording") return phase;
   if (contact !== "good") return contact === "none" ? "slipped" : "poor";

@@ -1,9 +1,11 @@
 // Wires the daemon's events to the views.
 
-import { connect, request } from "./connection.js";
+import { connect, refusalOf, send } from "./connection.js";
 import { showDelivery } from "./delivery.js";
 import { byId, html, setText } from "./dom.js";
+import { showDropZone } from "./files.js";
 import { addTrace, hideGuide, showGuide } from "./guide.js";
+import { askPassword, showVisit } from "./people.js";
 import { isRunning, showRecovery } from "./recovery.js";
 import { showResult } from "./result.js";
 import { text } from "./text.js";
@@ -14,16 +16,18 @@ let shownWarnings = "";
 function show(status) {
   const focused = document.activeElement;
   if (!status.has_outcome) outcome = null;
-  const result = showResult(outcome);
+  const result = showResult(outcome, status);
   const step = showRecovery(status, outcome, (answer) => ask(`recovery/${answer}`));
   if (result || step) hideGuide();
   const summary = [result, step].filter(Boolean).join(" ") || showGuide(status, byId("people").hasChildNodes(), ask);
   byId("done").hidden = !(result || step) || isRunning(status.recovery);
   setText(byId("announcer"), summary);
+  showVisit(status);
+  showDropZone(status);
   showDelivery(status.delivery);
   showWarnings(status.warnings.map((warning) => warning.text));
   for (const button of byId("people").children) button.ariaCurrent = String(button.value === status.person);
-  if (focused?.closest("[hidden]") || focused?.isConnected === false) {
+  if (!byId("dialog").open && (focused?.closest("[hidden]") || focused?.isConnected === false)) {
     byId(outcome ? "headline" : step ? "recovery-title" : "instruction").focus({ preventScroll: true });
   }
 }
@@ -49,16 +53,19 @@ function showPeople(people) {
 
 async function ask(path) {
   scrollTo(0, 0);
-  if (!(await request(path))) showWarnings([text.requestFailed]);
+  if (await refusalOf(path)) showWarnings([text.requestFailed]);
 }
 
-function showDown(phase) {
+async function showDown(phase) {
   showPeople([]);
   show({ phase, contact: "none", warnings: [] });
+  // A stream does not say why it was refused.
+  if (phase === "offline" && (await send("door")).refusal?.code === "log_in") askPassword();
 }
 
 for (const element of document.querySelectorAll("[data-text]")) element.textContent = text[element.dataset.text];
 for (const element of document.querySelectorAll("[data-label]")) element.ariaLabel = text[element.dataset.label];
 byId("done").onclick = () => ask("dismiss");
-byId("offer").firstChild.onclick = () => ask("recovery/start");
+byId("again").onclick = () => ask("again");
+byId("offer").onclick = () => ask("recovery/start");
 connect({ people: showPeople, status: show, trace: addTrace, outcome: (data) => (outcome = data) }, showDown);

@@ -1,0 +1,52 @@
+"""Check this set-up, and say how to mend what is wrong."""
+
+import argparse
+import textwrap
+from dataclasses import asdict, replace
+
+from cardiophase.cli import options
+from cardiophase.cli.output import print_json, printable
+from cardiophase.cli.run import sensor_settings
+from cardiophase.doctor.finding import Finding
+from cardiophase.errors import CardiophaseError, InputError
+from cardiophase.settings import PageSettings, RecorderSettings, Settings, data_dir
+from cardiophase_drivers.settings import SensorSettings
+
+_MARKS = {"ok": "ok", "skipped": "-", "warn": "WARN", "fail": "FAIL"}
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    options.add_sensor(parser)
+    options.add_json(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from cardiophase.doctor.examination import examine
+
+    failed = []
+    try:
+        settings = options.loaded_settings(arguments)
+    except InputError as error:
+        mend = "Correct that line: the recorder does not start with it. The other checks use the defaults."
+        _print(Finding("settings", "fail", f"{error}.", mend), as_json=arguments.json)
+        settings = Settings(SensorSettings(), RecorderSettings(), PageSettings())
+        failed.append("settings")
+    settings = replace(settings, sensor=sensor_settings(settings.sensor, arguments))
+    for finding in examine(data_dir(arguments.data_dir), settings):
+        _print(finding, as_json=arguments.json)
+        failed += [finding.check] if finding.status == "fail" else []
+    if failed:
+        raise CardiophaseError(f"to be mended: {', '.join(failed)}")
+    return 0
+
+
+def _print(finding: Finding, *, as_json: bool) -> None:
+    if as_json:
+        print_json(asdict(finding))
+        return
+    label = f"{_MARKS[finding.status]:<5} {finding.check:<12} "
+    margin = " " * len(label)
+    for indent, text in ((label, finding.text), (margin, finding.mend)):
+        if text:
+            lines = textwrap.wrap(printable(text), 80, break_long_words=False, break_on_hyphens=False)
+            print(indent + f"\n{margin}".join(lines), flush=True)

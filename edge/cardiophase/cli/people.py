@@ -1,0 +1,99 @@
+"""List, add, change and erase the people who use this recorder."""
+
+import argparse
+import getpass
+import secrets
+import sys
+
+from cardiophase.cli import options
+from cardiophase.cli.output import complain, print_json, printable
+from cardiophase.errors import InputError
+from cardiophase.settings import data_dir
+from cardiophase.store import Person, Roster, Store
+from cardiophase.store.rescue import damaged_copies
+
+_ROW = "{:<12}  {:<5}  {:<36}  {}"
+_ASK = "-"
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("action", nargs="?", choices=("list", "add", "change", "erase"), default="list")
+    parser.add_argument("who", metavar="NAME", nargs="?", help="a name; with change and erase also a number or an id")
+    parser.add_argument("--number", metavar="N", help="the number to sign in with; a first PIN is made and printed")
+    parser.add_argument("--new-pin", action="store_true", help="make and print a new PIN, for one that is forgotten")
+    badge = "what the reader types; leave out CODE to be asked, and hold the badge to the reader"
+    parser.add_argument("--badge", metavar="CODE", nargs="?", const=_ASK, help=badge)
+    parser.add_argument("--no-badge", dest="badge", action="store_const", const="", help="take a lost badge away")
+    parser.add_argument("--name", metavar="NEW", help="with change: another name")
+    parser.add_argument("--yes", action="store_true", help="with erase: do not ask")
+    options.add_json(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    store, action = Store(data_dir(arguments.data_dir)), arguments.action
+    changes = arguments.new_pin or {arguments.number, arguments.badge, arguments.name} != {None}
+    if (action == "list") != (arguments.who is None):
+        arguments.wrong_call("list takes no name" if action == "list" else f"{action} needs a name")
+    if action != "add" and changes != (action == "change"):
+        arguments.wrong_call("say what to change" if action == "change" else "those options go with add or change")
+    if action == "list":
+        _list(store.people(), as_json=arguments.json)
+    elif action == "erase":
+        _erase(store, options.known_person(store, arguments.who), arguments)
+    else:
+        _save(store, None if action == "add" else options.known_person(store, arguments.who), arguments)
+    return 0
+
+
+def _entry(person: Person) -> dict[str, object]:
+    """Whoever manages the list learns nothing of anyone's tests or consent from it."""
+    return {"id": person.id, "name": person.name, "number": person.number, "badge": person.has_badge}
+
+
+def _list(people: list[Person], *, as_json: bool) -> None:
+    if not as_json:
+        print(
+            _ROW.format("Number", "Badge", "Id", "Name") if people else "Nobody yet: see `cardiophase people --help`."
+        )
+    for person in people:
+        if as_json:
+            print_json(_entry(person))
+        else:
+            print(_ROW.format(person.number or "-", "yes" if person.has_badge else "no", person.id, person.name))
+
+
+def _save(store: Store, person: Person | None, arguments: argparse.Namespace) -> None:
+    needs_pin = arguments.new_pin or (arguments.number is not None and not (person and person.number))
+    pin = f"{secrets.randbelow(10**6):06}" if needs_pin else None
+    secret = {"number": arguments.number, "pin": pin, "badge": _badge() if arguments.badge == _ASK else arguments.badge}
+    roster = Roster(store)
+    saved = roster.change(person.id, name=arguments.name, **secret) if person else roster.add(arguments.who, **secret)
+    if arguments.json:
+        print_json(_entry(saved) | {"pin": pin})
+        return
+    print(f"{'Changed' if person else 'Added'} {saved.name}.")
+    if pin:
+        print(f"Number {saved.number}, PIN {pin}. It is not shown again; they should change it under My tests.")
+
+
+def _badge() -> str:
+    code = getpass.getpass("Hold the badge to the reader: ") if sys.stdin.isatty() else sys.stdin.readline()
+    if not code.strip():
+        raise InputError("no badge was read")
+    return code
+
+
+def _erase(store: Store, person: Person, arguments: argparse.Namespace) -> None:
+    if not arguments.yes:
+        if not sys.stdin.isatty() or arguments.json:
+            raise InputError(f"erasing {person.name} and all their tests cannot be undone; add --yes")
+        print(f"Erase {person.name} and all their tests for good? Type yes: ", end="", flush=True)
+        if sys.stdin.readline().strip().lower() != "yes":
+            raise InputError("nothing was erased")
+    Roster(store).erase(person.id)
+    if arguments.json:
+        print_json({"erased": person.id})
+    else:
+        print(f"{printable(person.name)} is erased here. What a clinic has already, it erases on request.")
+    for copy in damaged_copies(store.path):
+        complain(f"{copy} may still hold their data: delete it too")

@@ -1,0 +1,125 @@
+"""Who is looking at the page, and how much they may see. `docs/people.md` states the rules."""
+
+import hmac
+import json
+import secrets
+import time
+from dataclasses import dataclass
+from typing import Any
+
+from starlette.requests import Request
+from starlette.responses import Response
+
+from cardiophase.errors import InputError
+from cardiophase.live import Seat, Status
+from cardiophase.recorder.desk import Desk, RefusedError, attempt
+from cardiophase.recorder.throttle import Throttle
+from cardiophase.settings import PageSettings, is_loopback
+
+SEAT_COOKIE = "cardiophase_seat"
+_PASS_COOKIE = "cardiophase_pass"
+_PASS_S = 30 * 86_400
+_MOST_PASSES = 100
+_MOST_FORM_BYTES = 4096
+_RELAYED = ("forwarded", "x-forwarded-for", "x-real-ip")
+
+
+@dataclass(frozen=True)
+class Viewer:
+    """One browser. It is `local` if it runs on the recorder itself. `mode` is None where there are no people."""
+
+    address: str
+    local: bool
+    key: str
+    mode: str | None
+    files: bool
+
+    def holds(self, seat: Seat) -> bool:
+        if seat.key is not None:
+            return _same(seat.key, self.key)
+        return self.local or self.mode != "site"
+
+    def share_of(self, status: Status) -> Status:
+        """Another person's turn shows nothing but whether there is a sensor."""
+        return status if self.holds(status.seat) else Status("no_sensor" if status.phase == "no_sensor" else "waiting")
+
+    def visit(self, seat: Seat) -> dict[str, Any] | None:
+        if self.mode is None:
+            return None
+        mine = self.holds(seat)
+        person = {"id": seat.person.id, "name": seat.person.name} if mine and seat.person else None
+        return {"mode": self.mode, "local": self.local, "files": self.files, "mine": mine, "person": person}
+
+
+class Door:
+    """Lets in the recorder's own browser, and others that have given the password since the daemon started."""
+
+    def __init__(self, page: PageSettings, desk: Desk | None) -> None:
+        self._page, self._mode = page, desk.settings.mode if desk else None
+        self._passes: dict[str, float] = {}
+        self._by_address, self._overall = Throttle(burst=5, every_s=60), Throttle(burst=30, every_s=10)
+
+    def viewer(self, request: Request) -> Viewer:
+        address = _address(request)
+        local = is_loopback(address) and not any(name in request.headers for name in _RELAYED)
+        if not (local or self._passes.get(request.cookies.get(_PASS_COOKIE, ""), 0) > time.monotonic()):
+            raise RefusedError("log_in", "log in with the page's password", status=401)
+        files = not (local and self._mode == "site") if self._page.files is None else self._page.files
+        return Viewer(address, local, request.cookies.get(SEAT_COOKIE, ""), self._mode, files)
+
+    def holder(self, request: Request, seat: Seat) -> Viewer:
+        if not (viewer := self.viewer(request)).holds(seat):
+            raise RefusedError("not_yours", "sign in first")
+        return viewer
+
+    async def log_in(self, request: Request) -> Response:
+        password = text_of(await form(request), "password")
+        with attempt((self._by_address, _address(request)), (self._overall, "")):
+            if not (self._page.password and _same(self._page.password, password)):
+                raise RefusedError("wrong_password", "that is not the page's password")
+        key = secrets.token_urlsafe(32)
+        self._passes = dict([*self._passes.items(), (key, time.monotonic() + _PASS_S)][-_MOST_PASSES:])
+        return with_cookie(_PASS_COOKIE, key)
+
+
+def with_cookie(name: str, value: str) -> Response:
+    response = Response(status_code=204)
+    response.set_cookie(name, value, httponly=True, samesite="strict")
+    return response
+
+
+async def body(request: Request, most_bytes: int) -> bytearray:
+    too_large = RefusedError("too_large", f"at most {most_bytes:,} bytes are taken", status=413)
+    if int(request.headers.get("content-length", 0)) > most_bytes:
+        raise too_large
+    data = bytearray()
+    async for piece in request.stream():
+        data += piece
+        if len(data) > most_bytes:
+            raise too_large
+    return data
+
+
+async def form(request: Request) -> dict[str, Any]:
+    data = await body(request, _MOST_FORM_BYTES)
+    try:
+        fields = json.loads(data)
+    except (ValueError, RecursionError):
+        fields = None
+    if not isinstance(fields, dict):
+        raise InputError("the request must be a JSON object")
+    return fields
+
+
+def text_of(fields: dict[str, Any], name: str) -> str:
+    if not isinstance(value := fields.get(name), str):
+        raise InputError(f"the request needs the text {name}")
+    return value.encode(errors="replace").decode()
+
+
+def _address(request: Request) -> str:
+    return request.client.host if request.client else ""
+
+
+def _same(secret: str, given: str) -> bool:
+    return hmac.compare_digest(secret.encode(errors="replace"), given.encode(errors="replace"))

@@ -1,0 +1,64 @@
+// The one dialog. Closing it empties it, so that nothing typed or shown there stays for the next person.
+
+import { byId, html } from "./dom.js";
+import { text } from "./text.js";
+
+const dialog = byId("dialog");
+const IDLE_MS = 120000;
+let timer;
+
+/** `name` is its class. Returns the element that holds `content`, which is connected for as long as it is shown. */
+export function openDialog(name, title, ...content) {
+  const body = html("div", "dialog-body", ...content);
+  const heading = Object.assign(html("h2", "", title), { id: "dialog-title", tabIndex: -1 });
+  const close = name === "log-in" ? null : button(text.close, closeDialog);
+  dialog.className = name;
+  dialog.replaceChildren(html("div", "dialog-head", heading, close), body);
+  if (!dialog.open) dialog.showModal();
+  dialog.scrollTop = 0;
+  heading.focus();
+  postpone();
+  return body;
+}
+
+export function closeDialog() {
+  dialog.close();
+  dialog.replaceChildren();
+  dialog.className = "";
+}
+
+export const dialogName = () => (dialog.open ? dialog.className : "");
+
+export function button(words, onclick, className = "") {
+  return Object.assign(html("button", className, ...[words].flat()), { type: "button", onclick });
+}
+
+/** A line that says why the daemon refused. */
+export function problemLine() {
+  const line = Object.assign(html("p", "problem"), { role: "alert" });
+  return Object.assign(line, { tell: (refusal) => (line.textContent = refusal ? refusalText(refusal) : "") });
+}
+
+export function refusalText({ code, wait_s }) {
+  return code === "throttled" ? text.throttled(wait_s) : (text.refusals[code] ?? text.requestFailed);
+}
+
+/** A field with its button. `submit(value)` may resolve to a refusal. */
+export function entry(label, properties, action, submit) {
+  const input = Object.assign(html("input"), { required: true, autocomplete: "off" }, properties);
+  const problem = problemLine();
+  const form = html("form", "entry", html("label", "", label, input), html("button", "primary", action), problem);
+  form.onsubmit = async (event) => {
+    event.preventDefault();
+    problem.tell(await submit(input.value));
+  };
+  return form;
+}
+
+function postpone() {
+  clearTimeout(timer);
+  timer = setTimeout(() => ["log-in", "urgent"].includes(dialogName()) || closeDialog(), IDLE_MS);
+}
+
+for (const kind of ["pointerdown", "keydown", "scroll"]) dialog.addEventListener(kind, postpone, { passive: true });
+dialog.addEventListener("close", () => dialog.open || closeDialog());

@@ -1,0 +1,52 @@
+// Keys on the screen, for a recorder that has no keyboard: a number pad, and letters for a name.
+
+import { button, openDialog, problemLine } from "./dialog.js";
+import { html } from "./dom.js";
+import { text } from "./text.js";
+
+const MOST_DIGITS = 12;
+
+/** Asks for digits, which a real keyboard can type too. `submit(digits)` may resolve to a refusal. */
+export function askDigits({ title, hint, action, secret = false, least = 1, refusal = null }, submit) {
+  let digits = "";
+  const display = Object.assign(html("output", "digits"), { ariaLabel: title });
+  const problem = problemLine();
+  const go = button(action, finish, "primary");
+  const key = (digit) => button(digit, () => type(digits + digit));
+  const back = Object.assign(button("⌫", () => type(digits.slice(0, -1))), { ariaLabel: text.backspace });
+  const pad = html("div", "pad", ...[..."123456789"].map(key), back, key("0"), go);
+  const body = openDialog("keypad", title, html("div", "", display, html("p", "caption", hint), problem), pad);
+
+  function type(typed) {
+    digits = typed.slice(0, MOST_DIGITS);
+    display.textContent = secret ? "•".repeat(digits.length) : digits;
+    go.disabled = digits.length < least;
+  }
+
+  async function finish() {
+    const typed = digits;
+    type("");
+    problem.tell(await submit(typed));
+  }
+
+  const listener = new AbortController();
+  const onKey = (event) => {
+    if (!body.isConnected) return listener.abort();
+    if (/^\d$/.test(event.key)) type(digits + event.key);
+    else if (event.key === "Backspace") type(digits.slice(0, -1));
+    else if (event.key === "Enter" && !go.disabled && !event.target.matches("button:focus-visible")) finish();
+    else return;
+    event.preventDefault();
+    body.parentNode?.querySelector("h2").focus();
+  };
+  addEventListener("keydown", onKey, { signal: listener.signal });
+  type("");
+  problem.tell(refusal);
+}
+
+export function letterKeys(input) {
+  const add = (letter) => (input.value += /(^|[ -])$/.test(input.value) ? letter : letter.toLowerCase());
+  const back = Object.assign(button("⌫", () => (input.value = input.value.slice(0, -1))), { ariaLabel: text.backspace });
+  const space = Object.assign(button("␣", () => add(" ")), { ariaLabel: text.space });
+  return html("div", "letters", ...[...text.alphabet].map((letter) => button(letter, () => add(letter))), space, back);
+}

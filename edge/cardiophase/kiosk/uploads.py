@@ -1,0 +1,102 @@
+"""The route of the drop zone. The body is the files one after another; the query gives each one's name and size."""
+
+import asyncio
+import logging
+from dataclasses import replace
+from itertools import accumulate, pairwise
+from typing import Any
+
+from starlette.datastructures import QueryParams
+from starlette.requests import Request
+from starlette.responses import JSONResponse, Response
+from starlette.routing import Route
+
+from cardiophase.errors import InputError
+from cardiophase.exports.about import one_line
+from cardiophase.kiosk.access import Door, body
+from cardiophase.live import Outcome
+from cardiophase.recorder.desk import Desk, RefusedError
+from cardiophase.store import Person
+
+_log = logging.getLogger(__name__)
+
+# Far below what `cardiophase import` takes, since this shares a small computer's memory with the tests.
+MOST_BYTES = 50_000_000
+MOST_FILES = 50
+LONGEST_S = 3600
+_MOST_SAMPLES = 4_000_000
+_DRAWN_S = 600
+
+
+class Uploads:
+    def __init__(self, desk: Desk, door: Door) -> None:
+        self._desk, self._door, self._daemon = desk, door, desk.daemon
+        self._turn = asyncio.Lock()
+        self.routes = [Route("/api/files", self._take, methods=["POST"])]
+
+    async def _take(self, request: Request) -> Response:
+        """Answers for each recording with its light, or with why not. The gravest result goes on show."""
+        daemon, seat = self._daemon, self._daemon.seat
+        self._door.holder(request, seat)
+        self._desk.refuse_if_busy()
+        if self._turn.locked():
+            raise RefusedError("reading", "other files are being read", status=409)
+        async with self._turn:
+            from cardiophase.files import group_uploads
+
+            answers, gravest = [], None
+            for group in group_uploads(_split(await body(request, MOST_BYTES), request.query_params)):
+                if daemon.seat is seat:
+                    daemon.stay()
+                answer, outcome = await asyncio.to_thread(self._answer, group, request.query_params, seat.person)
+                answers.append({"files": list(group), **answer})
+                gravest = max(filter(None, (outcome, gravest)), key=_gravity, default=None)
+        if gravest and daemon.seat is seat and not daemon.busy:
+            daemon.show(gravest)
+        return JSONResponse(answers)
+
+    def _answer(
+        self, group: dict[str, bytes], query: QueryParams, person: Person | None
+    ) -> tuple[dict[str, Any], Outcome | None]:
+        from cardiophase.files import NeedsOption, read_upload
+
+        name = one_line(next(iter(group)))[-200:]
+        try:
+            recording = read_upload(group, lead=query.get("lead"), rate_hz=_rate_hz(query), unit=query.get("unit"))
+            if recording.duration_s > LONGEST_S or len(recording.samples_mv) > _MOST_SAMPLES:
+                return {"problem": "too_long"}, None
+            analysis = self._daemon.analyse(recording)
+        except NeedsOption as error:
+            return {"problem": "question", "option": error.option, "choices": error.choices, "text": str(error)}, None
+        except InputError as error:
+            return {"problem": "unreadable", "text": one_line(error)}, None
+        except Exception:
+            _log.exception("an uploaded file could not be analysed")
+            return {"problem": "fault"}, None
+        if curves := analysis.curves:
+            analysis = replace(analysis, curves=replace(curves, trace=curves.trace[: round(_DRAWN_S * curves.rate_hz)]))
+        outcome = self._daemon.keeper.keep_file(recording, analysis, name=name, person=person)
+        result = outcome.analysis
+        reason = result.reasons[0].text if result.reasons else None
+        return {"light": result.light, "reason": reason, "stored": outcome.test_id is not None}, outcome
+
+
+def _gravity(outcome: Outcome) -> int:
+    return ("retry", "green", "yellow", "red").index(outcome.analysis.light)
+
+
+def _split(data: bytearray, query: QueryParams) -> dict[str, bytes]:
+    names, sizes = query.getlist("name"), query.getlist("size")
+    if len(names) > MOST_FILES:
+        raise RefusedError("too_large", f"at most {MOST_FILES} files are taken at once", status=413)
+    ends = list(accumulate((int(size) for size in sizes if size.isdecimal() and len(size) < 10), initial=0))
+    if not (0 < len(set(names)) == len(names) == len(ends) - 1 and ends[-1] == len(data)):
+        raise InputError("each file needs a name of its own, and its size")
+    return {name: bytes(data[start:end]) for name, (start, end) in zip(names, pairwise(ends), strict=True)}
+
+
+def _rate_hz(query: QueryParams) -> float | None:
+    try:
+        return float(query["rate"].replace(",", ".")) if "rate" in query else None
+    except ValueError:
+        raise InputError("the rate must be a number") from None

@@ -1,0 +1,64 @@
+"""A whole recorder behind its page: simulated USB sensor, daemon, desk and store. Only the light is made to order."""
+
+import asyncio
+import threading
+from contextlib import aclosing, asynccontextmanager
+
+import httpx
+
+from cardiophase.kiosk.server import serve
+from cardiophase.recorder.demo import Demo
+from cardiophase.recorder.desk import Desk
+from cardiophase.settings import PageSettings, PeopleSettings, RecorderSettings
+from cardiophase.store import Store
+from tests.kiosk.fakes import outcome
+from tests.recorder.test_daemon import reach
+
+PASSWORD = "four words or more"
+RELAYED = {"x-forwarded-for": "192.0.2.7"}  # makes a browser on loopback count as one on another machine
+ANALYSES = {light: outcome(light).analysis for light in ("green", "red")}
+
+
+class Recorder:
+    def __init__(self, folder, mode, idle_s, **test):
+        self.store, self.light, self.may_finish = Store(folder), "green", threading.Event()
+        self.demo = Demo(self.store, RecorderSettings(duration_s=10, **test), replay=None, speed=60, once=False)
+        self.daemon, self.desk = self.demo.daemon, Desk(self.demo.daemon, PeopleSettings(mode, idle_s))
+        self.daemon.analyse = lambda *_, **__: self.may_finish.wait(60) and ANALYSES[self.light]
+        self.may_finish.set()
+        self.finished = asyncio.Queue()
+        self.ann = self.bob = self.url = None
+
+    async def run(self):
+        async with aclosing(self.daemon.outcomes()) as outcomes:
+            async for each in outcomes:
+                self.demo.let_go()
+                self.finished.put_nowait(each)
+
+    async def test(self, light="green"):
+        """Someone touches the electrodes. Gives the stored test."""
+        self.light = light
+        await reach(self.daemon, lambda status: status.phase == "waiting")
+        self.demo.play("normal")
+        return self.store.test((await asyncio.wait_for(self.finished.get(), 120)).test_id)
+
+    def browser(self, **headers):
+        return httpx.AsyncClient(base_url=f"{self.url}api/", headers=headers, trust_env=False, timeout=120)
+
+
+@asynccontextmanager
+async def recorder_in(folder, mode, *, idle_s=3600, files=None, **test):
+    """On site, Ann has number 1 and PIN 1111, and Bob has a badge."""
+    it = Recorder(folder, mode, idle_s, **test)
+    if mode == "site":
+        it.ann, it.bob = it.desk.roster.add("Ann", number="1", pin="1111"), it.desk.roster.add("Bob", badge="04A1B2C3")
+    tasks = [asyncio.create_task(it.run()), asyncio.create_task(it.desk.watch())]
+    try:
+        page = PageSettings(password=PASSWORD, files=files)
+        async with serve(it.daemon.live, it.demo, desk=it.desk, page=page) as it.url:
+            yield it
+    finally:
+        it.may_finish.set()
+        for task in tasks:
+            task.cancel()
+        await asyncio.wait(tasks)
