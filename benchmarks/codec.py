@@ -47,6 +47,7 @@ def card(run: Run) -> Figures:
     for name in ("prdn5", "prdn10"):
         figures[f"{name}_times_smaller_than_wavelet"] = mean[f"{name}_wavelet_bytes"] / mean[f"{name}_bytes"]
     return figures | {
+        "default_encode_analyses_median": np.median([row["default_encode_s"] / row["analyze_s"] for row in rows]),
         "default_prdn": mean["default_prdn"],
         "default_same_light": 100 * mean["same_light"],
         "default_same_diagnosis": 100 * mean["same_diagnosis"],

@@ -14,7 +14,7 @@ from cardiophase_sync.codec import PRDN_GRAIN, Block, BlockEncoder, Header
 
 MAX_PRDN = 100.0
 # The default's steps, as shares of the QRS height, so that neither drift nor gain moves them. After these, lossless.
-SHARES = (0.012, 0.006, 0.0025, 0.0008, 0.0001)
+SHARES = (0.018, 0.008, 0.004, 0.0015, 0.0002)
 
 
 def check_prdn(prdn: float | None) -> None:
@@ -33,10 +33,10 @@ def encode(leads: Floats, header: Header, prdn: float | None, reference: int = 0
     return encoder.within(prdn) if prdn else encoder.exact()
 
 
-def analysed(leads: Floats, header: Header, lead: int = 0) -> Analysis:
+def analysed(samples: Floats, header: Header, lead: int = 0) -> Analysis:
     """As whoever opens the record will analyse it."""
     return analyze(
-        leads[lead],
+        samples,
         header.rate_hz,
         calibrated=header.leads[lead].calibrated,
         highpass_hz=header.highpass_hz,
@@ -54,12 +54,6 @@ def standard_name(name: str) -> str | None:
 
 
 def _keeping_diagnosis(leads: Floats, header: Header, reference: int, rung: int) -> Block:
-    original = analysed(leads, header, reference)
+    original = analysed(leads[reference], header, reference)
     encoder = BlockEncoder(leads, header.rate_hz, np.array(original.beats_s or ()) * header.rate_hz, reference)
-    for share in SHARES[rung:]:
-        block = encoder.at_share(share)
-        if not block.distortions[reference].largest or not changes(
-            original, analysed(block.decoded, header, reference)
-        ):
-            return block
-    return encoder.exact()
+    return encoder.first_accepted(SHARES[rung:], lambda lead: not changes(original, analysed(lead, header, reference)))

@@ -39,10 +39,10 @@ def compress(
         if prdn is not None or header.blocks < 2:
             return record_of(leads, header, prdn)
         # Each block keeps its own diagnosis, but the caller will analyse the whole.
-        original = analysed(leads, header)
+        original = analysed(leads[0], header)
         for rung in range(0, len(SHARES), 2):
             record = record_of(leads, header, None, rung=rung)
-            if not changes(original, analysed(codec.Reader(io.BytesIO(record)).read(max_samples=count), header)):
+            if not changes(original, analysed(codec.Reader(io.BytesIO(record)).read(max_samples=count)[0], header)):
                 return record
         return record_of(leads, header, 0)
 

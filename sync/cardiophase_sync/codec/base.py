@@ -23,8 +23,8 @@ def rounded(values: Floats) -> Ints:
 
 
 def box_mean(values: Floats, half: int) -> Floats:
-    """The mean over ±`half` samples of the last axis, with the end values repeated."""
-    count = values.shape[-1]
-    total = values.take(np.arange(-half - 1, count + half), axis=-1, mode="clip").cumsum(axis=-1)
-    means: Floats = (total[..., -count:] - total[..., :count]) / (2 * half + 1)
+    """The mean over ±`half` samples, with the end values repeated."""
+    count = len(values)
+    total = np.concatenate((values[:1].repeat(half + 1), values, values[-1:].repeat(half))).cumsum()
+    means: Floats = (total[-count:] - total[:count]) / (2 * half + 1)
     return means

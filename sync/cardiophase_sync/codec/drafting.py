@@ -19,7 +19,7 @@ from cardiophase_sync.codec.quantiser import Quantising, Spectrum
 
 _TIMING_STEP = 2.0  # in steps, like the next
 _BASIS_STEP = 1.1
-_UNHEARD_HZ = 100  # bands wholly above this hold nothing that a reader looks for
+_HISS_HZ = 70  # in bands wholly above this, only what is large belongs to the ECG
 _CLOSE_ENOUGH = 0.982  # of the squared error allowed
 _TRIES = 4
 
@@ -103,8 +103,8 @@ class Draft:
     def at_step(self, step: float, *, hiss: bool = True) -> tuple[Lossy, Floats]:
         """With the samples that it decodes to. Without `hiss`, faint noise above the band of an ECG is left out."""
         grains = min(max(round(step / self.grain), 1), MAX_STEP)
-        unheard = int(self.layout.rate_hz / _UNHEARD_HZ).bit_length() - 2
-        source = Quantising(self.spectrum if hiss else self.spectrum.without_hiss(unheard, 3 * grains), grains)
+        fine_bands = int(self.layout.rate_hz / _HISS_HZ).bit_length() - 2
+        source = Quantising(self.spectrum if hiss else self.spectrum.without_hiss(fine_bands, grains), grains)
         residual = rebuild(self.layout, residual_guide(self.beats, grains), source, self._prior)
         lead = Lossy(
             self._scale, self._offset, self._tones, self.weights, self._basis, grains, (self.layout, source.bands())

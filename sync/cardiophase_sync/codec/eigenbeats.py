@@ -16,6 +16,8 @@ _VECTOR_BITS = 15  # what a vector costs before its first coefficient
 _SUPPORT = 1.2  # of the usual cycle
 _BEFORE = 0.36  # the share of that which precedes the beat
 _SURELY_PAYS = 12  # beats
+_STANDS_CLEAR = 3.5
+_VARIES = 0.8  # steps of a weight
 _FADE_S = 0.1
 _QRS_S = 0.11
 _DRIFT_S = 0.5
@@ -43,6 +45,11 @@ class Fit:
         self._time_s = (np.arange(self.length) - self.before) / rate_hz
         self._cycle_s = max(float(np.median(np.diff(positions))) / rate_hz, 0.2) if len(positions) > 1 else 1.0
 
+    @property
+    def _is_regular(self) -> bool:
+        """Then neighbouring beats overlap only where they fade, and the first average was right."""
+        return bool(len(self.positions) > 2 and np.diff(self.positions).std() < 0.1 * self._cycle_s * self.rate_hz)
+
     def typical_beats(self) -> None:
         """Ensembles overlap, so each is averaged in turn from what those before it leave."""
         for label in range(self.labels.max(initial=-1) + 1):
@@ -57,6 +64,8 @@ class Fit:
             options = [old, self._quantised(replace(old, weights=self._gains(old)))]
             if len(old.weights) < _SURELY_PAYS:
                 options.append(replace(old, weights=np.zeros_like(old.weights)))
+            elif options[1].weights.std() < _VARIES:
+                continue
             bare = self.residual + self._placed(old)
             left = [bare - self._placed(option) for option in options]
             best = np.argmin([self._cost(rest) + self._price(o) for rest, o in zip(left, options, strict=True)])
@@ -67,18 +76,21 @@ class Fit:
         """Adds to the main ensemble the ways in which its QRS, and then its whole beat, varies the most."""
         if not self.components or self.components[0].ensemble or len(self.components[0].weights) < 8:
             return
-        cost = self._cost(self.residual)
         for sharp in (True, False):
             while sum(not each.ensemble for each in self.components) < MAX_VECTORS:
-                candidate = self._quantised(self._leading(sharp))
+                if not (leading := self._leading(sharp)):
+                    break
+                candidate = self._quantised(leading)
                 rest = self.residual - self._placed(candidate)
-                if not (lower := self._cost(rest)) + self._price(candidate) < cost:
+                if self._cost(rest) + self._price(candidate) >= self._cost(self.residual):
                     break
                 self.components.append(candidate)
-                self.residual, cost = rest, lower
+                self.residual = rest
 
     def polish(self) -> None:
         """Averages the typical beats once more, now that their weights are final."""
+        if len(self.components) == 1 and not np.ptp(self.components[0].weights) and self._is_regular:
+            return
         for index, old in enumerate(self.components):
             if all(old.ensemble != earlier.ensemble for earlier in self.components[:index]):
                 self.components[index] = new = replace(old, vector=self._averaged(old))
@@ -105,7 +117,8 @@ class Fit:
         gains: Floats = (old.weights + rows @ shape / (shape @ shape + 1e-30)).clip(0.05, 8)
         return gains
 
-    def _leading(self, sharp: bool) -> Component:
+    def _leading(self, sharp: bool) -> Component | None:
+        """None unless it stands clear of the third, as no eigenvector of noise does."""
         half = round(0.15 * self.rate_hz)
         if sharp:
             band = self.residual - box_mean(box_mean(self.residual, half // 3), half // 3)
@@ -115,8 +128,11 @@ class Fit:
         rows = (self._rows(band, 0) * window)[:, window > 0]
         sizes = np.square(rows).sum(axis=1)
         trusted = rows / np.sqrt(sizes + np.median(sizes) + 1e-30)[:, None]
+        energies, mixtures = np.linalg.eigh(trusted @ trusted.T)
+        if energies[-1] <= _STANDS_CLEAR * energies[-3]:
+            return None
         vector = np.zeros(self.length)
-        vector[window > 0] = direction = np.linalg.eigh(trusted @ trusted.T)[1][:, -1] @ trusted
+        vector[window > 0] = direction = mixtures[:, -1] @ trusted
         return Component(0, vector, rows @ direction / (direction @ direction + 1e-30))
 
     def _quantised(self, old: Component) -> Component:

@@ -1,7 +1,7 @@
 """Encodes a block exactly, within a PRDN, or at a step that is a share of the beats' height."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -18,6 +18,7 @@ from cardiophase_sync.codec.prior import shipped_prior
 
 _FEWEST_SAMPLES = 16
 _FINEST = 2.0**-19  # a step, against the range of the samples
+_FEWEST_COUNTS = 1.5  # in a step; below that, exact samples are about as small
 _DRIFT_COUNTS = 2  # drift raises the error allowed by at most this factor
 _RIVAL_BITS = 2.5  # a sample; above this, exact samples may be the smaller
 
@@ -64,12 +65,15 @@ class _Lead:
         """The step grows with the root of the rate, which leaves the same error in the band of an ECG."""
         if not self.can_be_lossy:
             return None
-        height = 6 * float(np.median(np.abs(self.without_drift())))
-        if len(beats):
-            around = rounded(beats)[:, None] + np.arange(-round(0.06 * self.rate_hz), round(0.06 * self.rate_hz))
-            height = float(np.median(np.ptp(self.without_hum.take(around, mode="clip"), axis=1))) or height
-        step = share * height * math.sqrt(self.rate_hz / 300)
-        return Aim(step=step) if step > _FINEST * self.range else None
+        around = rounded(beats)[:, None] + np.arange(-round(0.06 * self.rate_hz), round(0.06 * self.rate_hz))
+        height = float(np.median(np.ptp(self.without_hum.take(around, mode="clip"), axis=1))) if len(beats) else 0.0
+        step = share * math.sqrt(self.rate_hz / 300) * (height or 6 * float(np.median(np.abs(self.without_drift()))))
+        return Aim(step=step) if step > max(_FINEST * self.range, _FEWEST_COUNTS * self._resolution) else None
+
+    @cached_property
+    def _resolution(self) -> float:
+        steps = np.abs(np.diff(self.samples[self.free]))
+        return float(steps[steps > 0].min())
 
 
 class BlockEncoder:
@@ -79,7 +83,6 @@ class BlockEncoder:
         self._samples, self._rate_hz, self._reference = leads, rate_hz, reference
         self._leads = [_Lead(samples, rate_hz) for samples in leads]
         self._beats = beats[self._leads[reference].free.take(rounded(beats), mode="clip")]
-        self._model: tuple[Alignment, list[Draft | None]] | None = None
         self._exact: Block | None = None
 
     def exact(self) -> Block:
@@ -97,15 +100,26 @@ class BlockEncoder:
         block = self._or_exact(alignment, forms)
         return block if all(each.prdn <= prdn for each in block.distortions) else self.exact()
 
-    def at_share(self, share: float) -> Block:
-        """The first call leaves out hiss. A later one, at a smaller share, keeps its model and refines the rest."""
-        aims, again = [lead.at_share(share, self._beats) for lead in self._leads], self._model is not None
-        alignment, drafts = self._model = self._model or self._drafted(aims)
-        forms = [
-            draft.at_step(aim.step, hiss=again)[0] if draft and aim and aim.step else None
-            for draft, aim in zip(drafts, aims, strict=True)
-        ]
-        return self._or_exact(alignment, forms)
+    def first_accepted(self, shares: Sequence[float], accept: Callable[[Floats], bool]) -> Block:
+        """At the first of the falling `shares` whose reference lead decodes to something acceptable, or else exact.
+
+        The first leaves out hiss. The later ones keep its beat model, and refine only the residual.
+        """
+        guiding = self._leads[self._reference]
+        alignment, drafts = self._drafted([lead.at_share(shares[0], self._beats) for lead in self._leads])
+        for share in shares:
+            aims = [lead.at_share(share, self._beats) for lead in self._leads]
+            tries = [
+                draft.at_step(aim.step, hiss=share < shares[0]) if draft and aim and aim.step else None
+                for draft, aim in zip(drafts, aims, strict=True)
+            ]
+            tried = tries[self._reference]
+            judged = guiding.holds.restore(tried[1]) if tried else guiding.samples
+            if not tried or accept(judged):
+                block = self._or_exact(alignment, [each[0] if each else None for each in tries])
+                as_judged = np.array_equal(block.decoded[self._reference], judged, equal_nan=True)
+                return block if as_judged else self.exact()
+        return self.exact()
 
     def _drafted(self, aims: Sequence[Aim | None]) -> tuple[Alignment, list[Draft | None]]:
         guiding, aim = self._leads[self._reference], aims[self._reference]

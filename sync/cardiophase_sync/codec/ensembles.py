@@ -34,7 +34,8 @@ def cut(samples: Floats, positions: Floats, before: int, length: int) -> Floats:
     """A row for each position, which may lie between samples."""
     whole, part = np.divmod(rounded(positions * PARTS), PARTS)
     rows = samples.take(whole[:, None] + np.arange(-before - 1, length - before + 2), mode="clip")
-    shifted: Floats = np.einsum("bst,bt->bs", sliding_window_view(rows, 4, axis=1), CUBIC[part] / CUBIC_SUM)
+    taps = CUBIC[part].T[:, :, None] / CUBIC_SUM
+    shifted: Floats = taps[0] * rows[:, :-3] + taps[1] * rows[:, 1:-2] + taps[2] * rows[:, 2:-1] + taps[3] * rows[:, 3:]
     return shifted
 
 

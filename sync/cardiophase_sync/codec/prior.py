@@ -2,7 +2,7 @@
 
 import json
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from importlib.resources import files
 
 import numpy as np
@@ -32,10 +32,16 @@ class Prior:
 
     def outputs(self, inputs: Singles, situation: int) -> Singles:
         """A column of outputs for each column of inputs."""
-        hidden = _activate(self.first @ inputs, self.situations[situation])
-        hidden = _activate(self.second @ hidden, self.second_bias)
-        outputs: Singles = self.last @ hidden + self.last_bias[:, None]
+        first, situations, second, second_bias = self._divided
+        hidden = _activate(second @ _activate(first @ inputs, situations[situation]), second_bias)
+        outputs: Singles = self.last @ hidden
+        outputs += self.last_bias[:, None]
         return outputs
+
+    @cached_property
+    def _divided(self) -> list[Singles]:
+        """The hidden layers with their shift folded in, which moves only exponents."""
+        return [each / np.float32(256) for each in (self.first, self.situations, self.second, self.second_bias)]
 
 
 @cache
@@ -51,6 +57,5 @@ def parse_prior(text: str) -> Prior:
 
 def _activate(sums: Singles, bias: Singles) -> Singles:
     sums += bias[:, None]
-    sums *= np.float32(1 / 256)
     np.floor(sums, out=sums)
     return sums.clip(np.float32(0), np.float32(HIDDEN_LIMIT), out=sums)

@@ -13,6 +13,7 @@ from cardiophase_sync.codec.context import UNIT, Forecast
 from cardiophase_sync.codec.tables import WIDEST, estimated_bits
 
 BIT_PRICE = 0.13  # in squared steps
+_FAINT = 0.008  # squared steps
 _DEAD_ZONE = 0.72  # in steps
 _WORTH_A_BAND = 2.0  # squared steps
 
@@ -32,7 +33,10 @@ class Spectrum:
     def __init__(self, signal: Floats, layout: Layout) -> None:
         halves = wavelet.pyramid(signal, layout.depth)
         self.coarse, self.details = halves[0][0], [detail for _, detail in halves]
-        self.all = np.concatenate([self.coarse, *self.details])
+
+    @cached_property
+    def all(self) -> Floats:
+        return np.concatenate([self.coarse, *self.details])
 
     def cost(self, step: float) -> float:
         """A quick stand-in for the bits, and the error priced in bits, of coding it at this step."""
@@ -43,13 +47,13 @@ class Spectrum:
         squared_step = float(np.interp(squared_error, *self._errors_and_squared_steps))
         return math.sqrt(max(squared_step, 11 * squared_error / len(self.all)))
 
-    def without_hiss(self, bands: int, loudest: float) -> "Spectrum":
+    def without_hiss(self, bands: int, step: float) -> "Spectrum":
         """Keeps of the finest bands only what stands out of their noise, such as a pacemaker's spike."""
         calm = copy(self)
         calm.details = list(self.details)
         for band in range(len(self.details))[::-1][: max(bands, 0)]:
             sizes = np.abs(self.details[band])
-            calm.details[band] = self.details[band] * (sizes > min(6 * float(np.median(sizes)), loudest))
+            calm.details[band] = self.details[band] * (sizes > np.clip(6 * np.median(sizes), 2 * step, 3 * step))
         return calm
 
     @cached_property
@@ -67,7 +71,7 @@ class Quantising:
         self.details = [detail / step for detail in spectrum.details]
         self._grades = [_grade(detail) for detail in self.details]
         # A band without symbols is still forecast where there is enough in it to be worth the decoder's time.
-        while self._grades and not self._grades[-1] and np.square(self.details[len(self._grades) - 1]).mean() < 1e-3:
+        while self._grades and not self._grades[-1] and np.square(self.details[len(self._grades) - 1]).mean() < _FAINT:
             self._grades.pop()
         self._symbols: list[int] = []
         self._widths: list[int] = []
@@ -97,6 +101,7 @@ class Quantising:
 def _grade(detail: Floats) -> int:
     """Two to an octave of the typical size."""
     sizes = np.abs(detail)
-    if np.square(sizes[sizes > 0.75]).sum() < _WORTH_A_BAND + len(detail) / 400:
+    # A long band must also be worth the time that its zeros take.
+    if np.square(sizes[sizes > 0.75]).sum() < _WORTH_A_BAND + max(len(detail) - 1200, 0) / 150:
         return 0
     return int(np.clip(round(4 * np.log2(np.sqrt(sizes).mean()) + 11), 1, MAX_GRADE))

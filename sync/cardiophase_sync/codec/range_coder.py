@@ -87,10 +87,10 @@ class Decoder:
     def values(self, tables: Iterable[Table], found: list[int]) -> list[int]:
         """Appends a value to `found` for each table. `tables` may be a generator that looks at those found so far."""
         code, span, words, keep = self._code, self._range, self._words, found.append
+        last = 2 * LAST_TOKEN
         for table in tables:
             span >>= PRECISION
-            place = bisect_right(table, code // span) - 1
-            if place > 2 * LAST_TOKEN:
+            if (place := bisect_right(table, code // span) - 1) > last:
                 require(False, _DAMAGED)
             start = table[place]
             code -= span * start

@@ -39,7 +39,12 @@ def pyramid(signal: _Array, depth: int) -> list[tuple[_Array, _Array]]:
 
 
 def _times(values: Any, factor: int) -> Any:
-    return values * (factor / 65536) if values.dtype.kind == "f" else values * factor + 32768 >> 16
+    if values.dtype.kind == "f":
+        return values * (factor / 65536)
+    product = values * factor
+    product += 32768
+    product >>= 16
+    return product
 
 
 def _around_odd(even: NDArray[Any], count: int) -> Any:
