@@ -5,6 +5,7 @@ from collections.abc import Callable
 from benchmarks import (
     baseline,
     beta_t,
+    codec,
     detection,
     episodes,
     generated,
@@ -30,6 +31,8 @@ CARDS: dict[str, Callable[[Run], Figures]] = {
     "baseline": baseline.card,
     "generated": generated.generated,
     "beta_t": beta_t.beta_t,
+    "codec": codec.card,
+    "holter": codec.holter,
     "speed": speed.speed,
     "scaling": speed.scaling,
     "survival": survival.survival,

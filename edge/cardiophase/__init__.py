@@ -9,16 +9,19 @@ if TYPE_CHECKING:
     from cardiophase.analysis.beats import detect_beats
     from cardiophase.analysis.pipeline import analyze
     from cardiophase.analysis.result import Analysis
+    from cardiophase.compression import compress, decompress
     from cardiophase.files import read
     from cardiophase.recording import Recording
 
-__all__ = ["Analysis", "CardiophaseError", "InputError", "Recording", "analyze", "detect_beats", "read"]
+__all__ = ["Analysis", "CardiophaseError", "InputError", "Recording", "analyze", "compress", "decompress", "detect_beats", "read"]
 
 # Loaded on first use, so that `cardiophase --help` does not wait for NumPy and the models.
 _MODULES = {
     "Analysis": "analysis.result",
     "Recording": "recording",
     "analyze": "analysis.pipeline",
+    "compress": "compression",
+    "decompress": "compression",
     "detect_beats": "analysis.beats",
     "read": "files",
 }

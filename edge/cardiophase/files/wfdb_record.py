@@ -42,7 +42,7 @@ def read_wfdb(header: Path, options: Options) -> Recording:
     name = str(header.absolute().with_suffix(""))
     if "::" in name:
         raise InputError("the path of a WFDB record cannot contain '::'")
-    with _plain_errors():
+    with plain_errors():
         import wfdb
 
         head = wfdb.rdheader(name, rd_segments=True)
@@ -55,7 +55,7 @@ def read_wfdb(header: Path, options: Options) -> Recording:
 
         def load(channel: int) -> tuple[Floats, float]:
             record = wfdb.rdrecord(name, channels=[channel], smooth_frames=False)
-            units[channel] = _stated_unit(header, channel) if is_whole else record.units[0]
+            units[channel] = stated_unit(header, channel) if is_whole else record.units[0]
             if is_whole:
                 _check_sum(head, channel, record.e_p_signal[0])
             return record.e_p_signal[0], record.fs * record.samps_per_frame[0]
@@ -77,7 +77,7 @@ def _check_sum(head: Any, channel: int, values: Floats) -> None:
         raise InputError("the checksum of this WFDB record fails: its samples are not those that its header describes")
 
 
-def _stated_unit(header: Path, channel: int) -> str:
+def stated_unit(header: Path, channel: int) -> str:
     """From the header's own text: wfdb reads "µV" as "V", and a gain of 0, which means unknown, as 200 per mV."""
     lines = [line.split() for line in decoded(header.read_bytes()).lstrip("\ufeff").splitlines()]
     lines = [line for line in lines if line and not line[0].startswith("#")]
@@ -86,7 +86,7 @@ def _stated_unit(header: Path, channel: int) -> str:
 
 
 @contextmanager
-def _plain_errors() -> Iterator[None]:
+def plain_errors() -> Iterator[None]:
     try:
         yield
     except InputError:
