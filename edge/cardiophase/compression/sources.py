@@ -13,9 +13,7 @@ from cardiophase.files.leads import choose_lead, names_ecg
 from cardiophase.files.limits import check_rate
 from cardiophase.files.options import Options
 from cardiophase.files.units import given_scale_mv, stated_scale_mv
-from cardiophase.files.wfdb_record import find_header
-from cardiophase.files.wfdb_record import plain_errors as plain_errors
-from cardiophase.files.wfdb_record import stated_unit as stated_unit
+from cardiophase.files.wfdb_record import find_header, plain_errors, stated_unit
 from cardiophase.recording import Recording
 from cardiophase_sync.codec import Header, Lead, block_samples_for
 
