@@ -134,3 +134,21 @@ def test_a_note_that_cannot_be_sent_is_refused(sqlite_database, note, cause):
 def test_only_the_two_kinds_of_database_are_taken(url):
     with pytest.raises(InputError, match="postgresql://"):
         Database(url)
+
+
+def test_a_test_that_comes_again_brings_its_new_symptoms_and_time(database, sender):
+    first = submission(taken_at=datetime(1970, 1, 2, tzinfo=UTC))
+    later = replace(first, taken_at=datetime(2026, 5, 1, tzinfo=UTC), symptoms=("chest_pain",))
+
+    def review_then_receive(test):
+        with database.write() as connection:
+            reviews.review(connection, connection.scalar(select(tables.tests.c.id)), "dr")
+        assert store(database, sender, test) == ["duplicate"]
+        with database.read() as connection:
+            row = connection.execute(select(tables.tests)).one()
+        return row.symptoms, row.urgency, row.taken_at
+
+    store(database, sender, first)
+    assert review_then_receive(later) == (["chest_pain"], reviews.URGENCIES["yellow"], later.taken_at)
+    for repeated in (later, replace(later, symptoms=None)):
+        assert review_then_receive(repeated) == (["chest_pain"], reviews.REVIEWED, later.taken_at)

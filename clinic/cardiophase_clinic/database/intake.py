@@ -1,20 +1,21 @@
-"""Stores what devices send. Storing a thing twice changes nothing."""
+"""Stores what devices send. Storing the same thing twice changes nothing."""
 
 from collections.abc import Sequence
 from datetime import datetime
 from typing import Any, Literal
 
-from sqlalchemy import Connection, insert, select
+from sqlalchemy import Connection, insert, select, update
 
 from cardiophase_clinic.database.columns import now
 from cardiophase_clinic.database.engine import upsert
 from cardiophase_clinic.database.fleet import Sender
-from cardiophase_clinic.database.reviews import urgency
+from cardiophase_clinic.database.reviews import reopen, urgency
 from cardiophase_clinic.database.tables import alerts, devices, erasures, letters, originals, people, records, tests
 from cardiophase_sync.delivery.messages import Original, Submission
 
 Outcome = Literal["stored", "duplicate", "erased", "unasked"]
 _Key = tuple[int, str]  # a device, and its id for a test or a person
+_MOST_SYMPTOMS = 100
 
 
 def store_tests(
@@ -34,6 +35,9 @@ def store_tests(
         key = (sender.device_id, test.id)
         outcomes.append("stored" if key in new else "duplicate" if key in wanted else "erased")
         new.discard(key)
+    again = [each for each, outcome in zip(batch, outcomes, strict=True) if outcome == "duplicate"]
+    for sender, test in sorted(again, key=lambda each: (each[0].device_id, each[1].id)):
+        _amend(connection, sender, test)
     return outcomes
 
 
@@ -48,6 +52,20 @@ def store_original(connection: Connection, sender: Sender, original: Original) -
         index_elements=["test_id"], set_=answer, where=originals.c.record.is_(None)
     )
     return "stored" if connection.scalar(statement.returning(originals.c.test_id)) else "duplicate"
+
+
+def _amend(connection: Connection, sender: Sender, test: Submission) -> None:
+    """A test comes again when its time is mended, or symptoms are added. A new symptom needs a new review."""
+    query = select(tests.c.id, tests.c.taken_at, tests.c.symptoms).with_for_update(key_share=True)
+    known = connection.execute(query.where(tests.c.device_id == sender.device_id, tests.c.uid == test.id)).first()
+    if known is None:
+        return
+    change, before = update(tests).where(tests.c.id == known.id), known.symptoms or []
+    if known.taken_at != test.taken_at:
+        connection.execute(change.values(taken_at=test.taken_at))
+    if added := [code for code in test.symptoms or () if code not in before]:
+        connection.execute(change.values(symptoms=[*before, *added][:_MOST_SYMPTOMS]))
+        reopen(connection, known.id)
 
 
 def _erasures(connection: Connection, batch: Sequence[tuple[Sender, Submission]]) -> dict[_Key, datetime]:
