@@ -53,7 +53,7 @@ def test_doctor_asks_the_daemon_that_holds_the_sensor(tmp_path, capsys, monkeypa
         environment = os.environ | {"NOTIFY_SOCKET": "notify"}
         with subprocess.Popen(command, env=environment, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE) as daemon:
             try:
-                assert systemd.recv(99) == b"READY=1"
+                assert b"READY=1" in iter(lambda: systemd.recv(99), b"")
                 assert any(b"Ready" in line for line in daemon.stderr)
                 findings = {each["check"]: each for each in lines(capsys, "doctor", *flags)}
             finally:

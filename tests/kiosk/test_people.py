@@ -65,7 +65,8 @@ async def test_a_worker_signs_in_by_touch_reports_chest_pain_and_leaves_nothing(
         assert it.store.test(test.id).symptoms == ("chest_pain",)
         await tap(tab, "Done")
         await expect(tab.locator("#invitation")).to_be_visible()
-        assert not any(word in await tab.content() for word in ("Ann", "chest pain", test.id))
+        left = await tab.content()
+        assert [word for word in ("Ann", "chest pain", test.id) if word in left] == []
 
         reader = await tab.context.new_cdp_session(tab)  # its keys carry their own times, however loaded the machine
         began_s = time.time()

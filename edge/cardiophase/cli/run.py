@@ -22,12 +22,14 @@ def run(arguments: argparse.Namespace) -> int:
     from cardiophase.cli.service import Service
     from cardiophase.live import Seat
     from cardiophase.recorder.daemon import Daemon
+    from cardiophase.recorder.watchdog import notify
     from cardiophase.screening import analyze_recording
     from cardiophase_drivers.sensor import Sensor
 
     store = Store(data_dir(arguments.data_dir))
     sensor = Sensor(sensor_settings(settings.sensor, arguments))
     daemon = Daemon(sensor, store, settings.test, analyse=partial(analyze_recording, limits=settings.limits))
+    notify("EXTEND_TIMEOUT_USEC=1800000000")  # rescuing a large database from a card must not be cut off each time
     daemon.keeper.open()
     try:
         daemon.seat = Seat(options.tested_person(arguments, settings, store))

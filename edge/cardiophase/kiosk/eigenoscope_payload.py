@@ -7,7 +7,7 @@ import numpy as np
 from cardiophase.analysis.arrays import Indices
 from cardiophase.analysis.eigenoscope import Eigenoscope, eigenoscope
 from cardiophase.analysis.result import Analysis
-from cardiophase.kiosk.payload import _numbers
+from cardiophase.kiosk.payload import drawn_numbers
 
 _MOST_SHOWN = 100
 _EIGENVALUES_SHOWN = 10
@@ -25,24 +25,24 @@ def eigenoscope_payload(analysis: Analysis, *, calibrated: bool, exemplar: int |
     return {
         "calibrated": calibrated,
         "count": len(scope.beats),
-        "time_ms": _numbers(scope.time_ms),
-        "eigenvectors": [_numbers(vector) for vector in scope.eigenvectors],
+        "time_ms": drawn_numbers(scope.time_ms),
+        "eigenvectors": [drawn_numbers(vector) for vector in scope.eigenvectors],
         "spectrum": scope.spectrum[:_EIGENVALUES_SHOWN].round(8).tolist(),
         "cumulative": scope.cumulative[:_EIGENVALUES_SHOWN].round(8).tolist(),
-        "mean": _numbers(mean),
-        "deviation": _numbers(np.sqrt(variance)),
+        "mean": drawn_numbers(mean),
+        "deviation": drawn_numbers(np.sqrt(variance)),
         "beats": [
             {
                 "beat": int(scope.beats[row]),
                 "at_s": analysis.beats_s[scope.beats[row]],
                 "group": next(place for place, group in enumerate(scope.groups) if row in group.rows),
-                "level": _numbers(scope.ensemble[row]),
+                "level": drawn_numbers(scope.ensemble[row]),
             }
             for row in shown
         ],
         "exemplar": int(np.searchsorted(shown, core.exemplar)),  # a place in "beats"
         "correlations": scope.correlations[np.ix_(shown, shown)].round(3).tolist(),
-        "density": {"correlation": _numbers(scope.density[0]), "height": _numbers(scope.density[1])},
+        "density": {"correlation": drawn_numbers(scope.density[0]), "height": drawn_numbers(scope.density[1])},
         "split": core.split,
         "groups": [_summary(scope, group.rows, shown) for group in scope.groups],
         "short_rr_ms": round(scope.short_rr_ms),
@@ -65,6 +65,6 @@ def _shown(scope: Eigenoscope) -> Indices:
 def _summary(scope: Eigenoscope, rows: Indices, shown: Indices) -> dict[str, Any]:
     return {
         "count": len(rows),
-        "mean": _numbers(scope.ensemble[rows].mean(axis=0)) if len(rows) else None,
+        "mean": drawn_numbers(scope.ensemble[rows].mean(axis=0)) if len(rows) else None,
         "shown": np.flatnonzero(np.isin(shown, rows)).tolist(),
     }

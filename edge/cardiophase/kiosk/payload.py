@@ -34,7 +34,7 @@ def status_payload(status: Status) -> dict[str, Any]:
 
 
 def trace_payload(trace: Trace) -> dict[str, Any]:
-    return {"rate_hz": trace.rate_hz, "samples": _numbers(trace.samples)}
+    return {"rate_hz": trace.rate_hz, "samples": drawn_numbers(trace.samples)}
 
 
 def outcome_payload(outcome: Outcome) -> dict[str, Any]:
@@ -65,25 +65,25 @@ def _curve(curve: tuple[Point, ...]) -> dict[str, Any]:
 
 def _strip(curves: Curves) -> dict[str, Any]:
     stride = max(1, int(curves.rate_hz // _DRAWN_RATE_HZ))
-    return {"rate_hz": curves.rate_hz / stride, "samples": _numbers(curves.trace[::stride])}
+    return {"rate_hz": curves.rate_hz / stride, "samples": drawn_numbers(curves.trace[::stride])}
 
 
 def _beat(beat: AveragedBeat) -> dict[str, Any]:
     return {
-        "time_ms": _numbers(beat.time_ms),
-        "level": _numbers(beat.level),
-        "slope_per_s": _numbers(beat.slope_per_s),
-        "fitted": _numbers(beat.fitted),
-        "gaussians": [{"name": name, "level": _numbers(curve)} for name, curve in beat.gaussians],
+        "time_ms": drawn_numbers(beat.time_ms),
+        "level": drawn_numbers(beat.level),
+        "slope_per_s": drawn_numbers(beat.slope_per_s),
+        "fitted": drawn_numbers(beat.fitted),
+        "gaussians": [{"name": name, "level": drawn_numbers(curve)} for name, curve in beat.gaussians],
         "cycles": [
-            {"level": _numbers(level), "slope_per_s": _numbers(slope)}
+            {"level": drawn_numbers(level), "slope_per_s": drawn_numbers(slope)}
             for level, slope in zip(beat.cycles, beat.cycle_slopes_per_s, strict=True)
         ],
         "t_loop_ms": beat.t_loop_ms,
     }
 
 
-def _numbers(values: Floats) -> list[float | None]:
+def drawn_numbers(values: Floats) -> list[float | None]:
     """Five digits of the largest value, whatever the scale; None where missing."""
     largest = float(np.abs(values[np.isfinite(values)]).max(initial=0.0))
     decimals = min(4 - math.floor(math.log10(largest)), 20) if largest else 0

@@ -48,7 +48,8 @@ class Announcer:
     @property
     def problems(self) -> dict[str, dict[str, str] | None]:
         """None for a part that is switched off."""
-        return {"panel": self.panel and self.panel.problems, "voice": self.voice and self.voice.problems}
+        panel, voice = self.panel, self.voice
+        return {"panel": panel.problems if panel else None, "voice": voice.problems if voice else None}
 
     async def follow(self) -> None:
         with self._daemon.live.subscribe() as updates:

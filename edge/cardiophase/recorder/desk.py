@@ -86,6 +86,7 @@ class Desk:
         seat = self.daemon.seat
         self.daemon.give_seat(Seat())  # so that no test of theirs begins meanwhile
         try:
+            await asyncio.to_thread(self.daemon.keeper.forget, person.id)  # first, or it would store them as a guest's
             await asyncio.to_thread(self.roster.erase, person.id)
         except CardiophaseError:
             if self.daemon.seat == Seat() and not self.daemon.busy:

@@ -99,9 +99,10 @@ def _open(damaged: Path, empty: Path) -> sqlite3.Connection:
     source.close()
     first_page = bytearray(empty.read_bytes()[:_PAGE_BYTES])
     first_page[28:32] = bytes(4)  # the number of pages: go by the file's size
-    with shutil.copy(damaged, empty.with_suffix(".copy")).open("r+b") as copy:
-        copy.write(first_page)
-    return _connect(empty.with_suffix(".copy"))
+    copy = Path(shutil.copy(damaged, empty.with_suffix(".copy")))
+    with copy.open("r+b") as file:
+        file.write(first_page)
+    return _connect(copy)
 
 
 def _connect(path: Path) -> sqlite3.Connection:

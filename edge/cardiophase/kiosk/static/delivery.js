@@ -6,12 +6,12 @@ import { text } from "./text.js";
 let shownNotes = "[]";
 
 /** Shows nothing on a recorder that has no clinic. */
-export function showDelivery(delivery) {
+export function showDelivery({ delivery, has_outcome }) {
   byId("delivery").hidden = !delivery;
   if (delivery) {
     const { waiting, set_aside, problem } = delivery;
     const words = text.delivery;
-    const sentences = [words.waiting(waiting), words[problem], set_aside && words.setAside(set_aside)];
+    const sentences = [words.waiting(waiting), has_outcome && !waiting && words.onlyAgreed, words[problem], set_aside && words.setAside(set_aside)];
     setText(byId("delivery"), sentences.filter(Boolean).join(" "));
     byId("delivery").classList.toggle("stuck", Boolean((waiting && problem) || set_aside));
   }

@@ -24,7 +24,7 @@ function show(status) {
   setText(byId("announcer"), summary);
   showVisit(status);
   showDropZone(status);
-  showDelivery(status.delivery);
+  showDelivery(status);
   showWarnings(status.warnings.map((warning) => warning.text));
   for (const button of byId("people").children) button.ariaCurrent = String(button.value === status.person);
   if (!byId("dialog").open && (focused?.closest("[hidden]") || focused?.isConnected === false)) {

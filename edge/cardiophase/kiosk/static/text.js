@@ -110,7 +110,7 @@ export const text = {
     keep: "Keep my data",
     eraseNow: "Erase for good",
     erased: "Your data is erased",
-    notErased: "Nothing was erased",
+    notErased: "Your data could not be erased",
   },
   anySymptoms: "Any symptoms?",
   symptoms: {
@@ -163,6 +163,7 @@ export const text = {
   delivery: {
     waiting: (n) => `${n === 0 ? "Nothing is" : n === 1 ? "1 test is" : `${n} tests are`} waiting to go to the clinic.`,
     setAside: (n) => `The clinic could not take ${n === 1 ? "1 test" : `${n} tests`}: tell whoever looks after this recorder.`,
+    onlyAgreed: "A test goes there only if you agree, under My tests.",
     offline: "The clinic is out of reach, so do not wait for it to call. Tests are kept, and sent later.",
     certificate: "The clinic does not accept this recorder: tell whoever looks after it. Tests are kept.",
   },
