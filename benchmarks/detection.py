@@ -1,7 +1,8 @@
 """Finding and naming the beats of MIT-BIH, as recorded and under real noise."""
 
 from collections import Counter
-from functools import cache
+from collections.abc import Callable
+from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +17,7 @@ from cardiophase.analysis.arrays import Flags, Floats, Indices
 RATE_HZ = 360
 TOLERANCE = 0.150 * RATE_HZ
 EXCERPT = slice(300 * RATE_HZ, 600 * RATE_HZ)
+LONG_EXCERPT = slice(0, 900 * RATE_HZ)
 NOISES = {"motion": "em", "tremor": "ma"}
 NOISE_STEP = 20_000  # each record's noise starts this many samples after the last one's
 SNR_DB = 6
@@ -25,7 +27,7 @@ UNCLASSED_SYMBOLS = list("FQ/f?")  # fused, paced or unreadable: ANSI/AAMI EC57 
 
 def beats(run: Run) -> Figures:
     """Whole records, first channel."""
-    paths, networks = _holter(run)
+    paths, networks = _holter(run, held_out.skimming_without_even_mitdb)
     hits, found, marked = np.sum(run.map(_count_whole, paths[:: run.every], networks), axis=0)
     return {
         "records": len(paths[:: run.every]),
@@ -37,9 +39,17 @@ def beats(run: Run) -> Figures:
 
 def noise(run: Run) -> Figures:
     """Five minutes of each record, with electrode motion and with muscle noise."""
-    paths, networks = _holter(run)
+    return _under_noise(run, EXCERPT, *_holter(run))
+
+
+def long_noise(run: Run) -> Figures:
+    """The same for the first quarter of an hour, which is long enough to be skimmed."""
+    return _under_noise(run, LONG_EXCERPT, *_holter(run, held_out.skimming_without_even_mitdb))
+
+
+def _under_noise(run: Run, excerpt: slice, paths: list[Path], networks: held_out.Networks) -> Figures:
     places = list(enumerate(paths))[:: run.every]
-    totals = np.sum(run.map(_count_noisy, places, networks), axis=0)
+    totals = np.sum(run.map(partial(_count_noisy, excerpt=excerpt), places, networks), axis=0)
     return {"records": len(places)} | {
         f"{name}_{SNR_DB}db_f1": percent(2 * hits, found + marked)
         for name, (hits, found, marked) in zip(NOISES, totals, strict=True)
@@ -89,9 +99,11 @@ def count_labels(beats_s: ArrayLike, beat_labels: ArrayLike, marks: BeatMarks) -
     return counts
 
 
-def _holter(run: Run) -> tuple[list[Path], held_out.Networks]:
+def _holter(
+    run: Run, unseeing: Callable[[], held_out.Networks] = held_out.without_even_mitdb
+) -> tuple[list[Path], held_out.Networks]:
     paths = records.paths("mitdb")
-    return (paths[::2], held_out.without_even_mitdb()) if run.held_out else (paths, {})
+    return (paths[::2], unseeing()) if run.held_out else (paths, {})
 
 
 def _outside_flutter(found: Indices, marks: BeatMarks) -> Flags:
@@ -109,15 +121,17 @@ def _count_labelled(run: Run, path: Path) -> Counter[str]:
     return count_labels(result["beats_s"], result["beat_labels"], records.beat_marks(path))
 
 
-def _count_noisy(run: Run, place: tuple[int, Path]) -> list[tuple[int, int, int]]:
+def _count_noisy(run: Run, place: tuple[int, Path], excerpt: slice) -> list[tuple[int, int, int]]:
     position, path = place
-    samples_mv, whole = records.first_lead(path)[0][EXCERPT], records.beat_marks(path)
-    inside = (whole.samples >= EXCERPT.start) & (whole.samples < EXCERPT.stop)
-    marks = BeatMarks(whole.samples[inside] - EXCERPT.start, whole.symbols[inside], whole.flutter - EXCERPT.start)
+    samples_mv, whole = records.first_lead(path)[0][excerpt], records.beat_marks(path)
+    inside = (whole.samples >= excerpt.start) & (whole.samples < excerpt.stop)
+    marks = BeatMarks(whole.samples[inside] - excerpt.start, whole.symbols[inside], whole.flutter - excerpt.start)
     qrs_mv = np.median([np.ptp(samples_mv[max(peak - 18, 0) : peak + 18]) for peak in marks.samples])
     # As in the MIT-BIH noise stress test, the signal's power is that of a sine as tall as the QRS.
     noise_mv = qrs_mv / np.sqrt(8) / 10 ** (SNR_DB / 20)
-    noises = (_unit_noise(kind, position * NOISE_STEP, len(samples_mv)) for kind in NOISES.values())
+    # A long excerpt needs all of the held-out noise, so that is turned round instead of moved along.
+    start, turn = (position * NOISE_STEP, 0) if excerpt == EXCERPT else (0, position * NOISE_STEP)
+    noises = (np.roll(_unit_noise(kind, start, len(samples_mv)), turn) for kind in NOISES.values())
     return [count_beats(run.system.detect(samples_mv + noise_mv * added, RATE_HZ), marks) for added in noises]
 
 

@@ -18,6 +18,11 @@ def without_even_mitdb() -> Networks:
     return _trained("events", BUILD)
 
 
+def skimming_without_even_mitdb() -> Networks:
+    """The same for both networks that `detect_beats` runs on a long record."""
+    return {**without_even_mitdb(), **_trained("skim", BUILD)}
+
+
 def without_ludb_fold(fold: int) -> Networks:
     """Trained without every third LUDB record from number `fold`."""
     return _trained("landmarks", BUILD / f"fold{fold}")

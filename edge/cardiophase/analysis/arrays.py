@@ -7,6 +7,8 @@ Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
 Flags = NDArray[np.bool_]
 
+PIECE = 1 << 16  # samples at a time, for steps that would otherwise hold many copies of a long record
+
 
 def runs(flags: Flags) -> Indices:
     """The start and the exclusive end of each stretch of true values, one a row."""
@@ -25,15 +27,21 @@ def covered(spans: Indices, count: int) -> Flags:
 
 def moving_mean(values: Floats, half: int) -> Floats:
     """The mean over ±`half` samples, or over as many of them as there are."""
-    count, width = len(values), 2 * half + 1
-    total = np.zeros(count + width)
-    values.cumsum(out=total[half + 1 : half + 1 + count])
-    total[half + 1 + count :] = total[half + count]
-    sizes = np.full(count, float(width))
-    outside = np.arange(half, 0, -1)[:count]
-    sizes[: len(outside)] -= outside
-    sizes[::-1][: len(outside)] -= outside
-    means: Floats = (total[width:] - total[:count]) / sizes
+    means: Floats = moving_means(values, half, half)[0]
+    return means
+
+
+def moving_means(values: Floats, least: int, most: int) -> Floats:
+    """A row of `moving_mean` for each half from `least` to `most`."""
+    count = len(values)
+    total, means = np.zeros(count + 2 * most + 1), np.empty((most - least + 1, count))
+    values.cumsum(out=total[most + 1 : most + 1 + count])
+    total[most + 1 + count :] = total[most + count]
+    for half, row in enumerate(means, least):
+        np.subtract(total[most + half + 1 :][:count], total[most - half :][:count], out=row)
+        row[half : count - half] /= 2 * half + 1
+        for at in (*range(min(half, count)), *range(max(count - half, half), count)):
+            row[at] /= min(at + half + 1, count) - max(at - half, 0)
     return means
 
 

@@ -1,6 +1,5 @@
 """Finds the beats."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,10 +8,10 @@ from numpy.typing import ArrayLike
 from cardiophase.analysis.arrays import Floats, Indices, between_samples, peaks, vertex, windows
 from cardiophase.analysis.cleaning import Cleaned, clean
 from cardiophase.analysis.events import REFRACTORY_STEPS, STRIDE, Events, find_events
-from cardiophase.analysis.skimming import skim
+from cardiophase.analysis.skimming import skim, without_strays
 from cardiophase.recording import Recording
 
-SKIMMED_FROM_S = math.inf  # longer than any test, so that on a test the beats are those of the analysis
+SKIMMED_FROM_S = 660.0  # longer than any test, so that on a test the beats are those of the analysis
 _LIKELY = 0.4
 _SNAP_SAMPLES = 5  # 40 ms
 _OPPOSITE_WINS = 1.6  # so that a complex with like R and S is not timed now by one, now by the other
@@ -33,7 +32,7 @@ def detect_beats(samples_mv: ArrayLike, rate_hz: float) -> Indices:
     recording = Recording(np.asarray(samples_mv), rate_hz)
     if recording.duration_s > SKIMMED_FROM_S:
         likelihood, band, band_hz = skim(recording)
-        times_s = _r_peaks(likelihood, band)[1] / band_hz
+        times_s = without_strays(_r_peaks(likelihood, band)[1], band) / band_hz
     elif cleaned := clean(recording):
         times_s = find_beats(cleaned, find_events(cleaned.samples, rate_hz)).times_s
     else:

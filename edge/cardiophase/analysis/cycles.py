@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from cardiophase.analysis.arrays import Flags, Floats, Indices, exact_windows, interpolate, vertex, windows
+from cardiophase.analysis.arrays import PIECE, Flags, Floats, Indices, exact_windows, interpolate, vertex, windows
 from cardiophase.analysis.cleaning import RATE_HZ
 from cardiophase.analysis.order import median
 
@@ -64,10 +64,12 @@ def remove_baseline(trace: Floats, positions: Floats) -> Floats:
     """
     positions = positions[positions > 40]
     if len(positions) < 2:
-        return trace - median(trace)
+        return trace - float(median(trace))
     centres = np.round(positions).astype(np.intp)
     levels = windows(trace, centres, 40, -12).mean(axis=1)
-    return trace - interpolate(levels, np.interp(np.arange(len(trace)), centres - 26, np.arange(len(centres))))
+    phases = np.interp(np.arange(len(trace)), centres - 26, np.arange(len(centres)))
+    curve: Floats = np.concatenate([interpolate(levels, phases[at : at + PIECE]) for at in range(0, len(trace), PIECE)])
+    return trace - curve
 
 
 def cut(trace: Floats, usable: Flags, positions: Floats, chosen: Indices) -> Cycles:
@@ -75,4 +77,4 @@ def cut(trace: Floats, usable: Flags, positions: Floats, chosen: Indices) -> Cyc
     bounds = np.r_[-_NEIGHBOUR_CLEARANCE, positions, len(trace) - 1 + _NEIGHBOUR_CLEARANCE]
     own = (at >= bounds[chosen, None] + _NEIGHBOUR_CLEARANCE) & (at <= bounds[chosen + 2, None] - _NEIGHBOUR_CLEARANCE)
     level = exact_windows(trace, positions[chosen], R_INDEX, int(OFFSETS[-1]))
-    return Cycles(level, own & usable.take(at.astype(np.intp), mode="clip"))
+    return Cycles(level, own if usable.all() else own & usable.take(at.astype(np.intp), mode="clip"))

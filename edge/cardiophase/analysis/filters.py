@@ -29,7 +29,7 @@ def high_pass(frequency_hz: Floats, corner_hz: float, order: int = 4) -> Floats:
     return 1 - low_pass(frequency_hz, corner_hz, order)
 
 
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=8)
 def hann(length: int) -> Floats:
     window: Floats = np.hanning(length)
     window.flags.writeable = False
@@ -42,7 +42,7 @@ def filtered(samples: Floats, rate_hz: float, response: Response) -> Floats:
 
 def resampled(samples: Floats, rate_hz: float, target_hz: float, response: Response) -> tuple[Floats, float]:
     """The filtered samples at `target_hz`, and that rate exactly: for an odd ratio it is off by up to 0.05 %."""
-    ratio = Fraction(target_hz / rate_hz).limit_denominator(2000)
+    ratio = _simple_ratio(target_hz / rate_hz)
     units = _fast_length(ceil((len(samples) + 2 * _PAD_S * rate_hz) / ratio.denominator))
     length, new_length = units * ratio.denominator, units * ratio.numerator
     spectrum = np.fft.rfft(_periodic(samples, length))[: new_length // 2 + 1]
@@ -54,11 +54,16 @@ def resampled(samples: Floats, rate_hz: float, target_hz: float, response: Respo
     return np.fft.irfft(spectrum, new_length)[: ceil(len(samples) * ratio)], rate_hz * float(ratio)
 
 
+@lru_cache(maxsize=8)
+def _simple_ratio(ratio: float) -> Fraction:
+    return Fraction(ratio).limit_denominator(2000)
+
+
 def _periodic(samples: Floats, length: int) -> Floats:
     """Pads with a mirror image of the end that fades into one of the start, so that the ends meet with no step."""
     pad = length - len(samples)
     end, start = _mirrored(samples[::-1], pad), _mirrored(samples, pad)[::-1]
-    fade = 0.5 - 0.5 * np.cos(np.linspace(0, np.pi, pad))
+    fade = hann(2 * pad - 1)[:pad]
     return np.concatenate([samples, end + fade * (start - end)])
 
 

@@ -6,7 +6,7 @@ QRS, follows the mains as it drifts, and does nothing at all to a signal that ha
 
 import numpy as np
 
-from cardiophase.analysis.arrays import Flags, Floats, moving_mean
+from cardiophase.analysis.arrays import Flags, Floats, covered, moving_mean, runs
 from cardiophase.analysis.filters import hann
 from cardiophase.analysis.order import median
 
@@ -20,14 +20,23 @@ _BLOCK_S = 0.1
 _WINDOW = np.hanning(13)[1:-1]  # in blocks
 
 
-def remove_mains(samples: Floats, missing: Flags, rate_hz: float, *, only_near_gaps: bool = False) -> Floats:
+def remove_mains(samples: Floats, missing: Flags, rate_hz: float) -> Floats:
     """`samples` must be bridged where `missing`."""
     parts = max(1, round(len(samples) / rate_hz / _SEGMENT_S))
     quiet = samples.copy()
     for piece, gaps in zip(np.array_split(quiet, parts), np.array_split(missing, parts), strict=True):
-        if gaps.any() or not only_near_gaps:
-            for hum_hz in find_hum(piece, rate_hz):
-                piece[:] -= _fit_hum(piece, gaps, rate_hz, hum_hz)
+        for hum_hz in find_hum(piece, rate_hz):
+            piece[:] -= _fit_hum(piece, gaps, rate_hz, hum_hz)
+    return quiet
+
+
+def remove_mains_near_gaps(samples: Floats, missing: Flags, rate_hz: float) -> Floats:
+    """The same within two seconds of each gap. The hum then fades back in, since a sudden start would be a click."""
+    quiet, second = samples.copy(), round(rate_hz)
+    for start, end in runs(covered(runs(missing) + np.array([-3, 3]) * second, len(missing))).tolist():
+        near = slice(start, end)
+        fade = np.minimum(1, np.minimum(np.arange(end - start), np.arange(end - start)[::-1]) / second)
+        quiet[near] -= fade * (samples[near] - remove_mains(samples[near], missing[near], rate_hz))
     return quiet
 
 

@@ -42,14 +42,16 @@ def _stuck(samples: Floats, rate_hz: float) -> Indices:
     same, block = samples[1:] == samples[:-1], int(STUCK_S * rate_hz - 1) // 2
     if not same[: len(same) // block * block].reshape(-1, block).all(axis=1).any():  # any stuck stretch fills a block
         return _NO_SPANS
-    spans = runs(same) + np.array([0, 1])
+    spans: Indices = runs(same) + np.array([0, 1])
     spans = spans[spans[:, 1] - spans[:, 0] >= STUCK_S * rate_hz]
     steps = np.abs(np.diff(samples))
     if len(spans) >= 4:
         # A noiseless or coarsely quantised trace rests on one value between its waves. There a flat
         # stretch that is entered and left gently is the heart's own silence, and may be a pause.
         moving = steps[steps > 0]
-        gentle = max(1.5 * moving.min(), 0.002 * quantile(moving, 0.99)) if len(moving) else 0.0
+        gentle = 1.5 * moving.min() if len(moving) else 0.0
+        if 0.002 * moving.max(initial=0) > gentle:
+            gentle = max(gentle, 0.002 * quantile(moving, 0.99))
         edges = np.r_[np.inf, steps, np.inf][spans]
         natural = (edges <= gentle).all(axis=1)
         if natural.sum() >= 4:
@@ -71,6 +73,8 @@ def _zero_filled(samples: Floats, rate_hz: float) -> Indices:
     spans, opening = runs(zero), slice(minute + len(samples) - count)
     beside = spans - np.array([1, 0])
     jumps = np.where((beside < 0) | (beside == len(samples)), np.nan, np.abs(samples.take(beside, mode="clip")))
-    usual = quantile(np.abs(np.diff(samples[opening][other[opening]][:minute])), 0.999)
-    sudden: Indices = spans[np.fmin(*jumps.T) > 3 * usual]
+    jumps, steps = np.fmin(*jumps.T), np.abs(np.diff(samples[opening][other[opening]][:minute]))
+    if np.count_nonzero(3 * steps >= np.fmax.reduce(jumps)) > 0.001 * len(steps) + 2:  # the usual case, with no sorting
+        return _NO_SPANS
+    sudden: Indices = spans[jumps > 3 * quantile(steps, 0.999)]
     return sudden

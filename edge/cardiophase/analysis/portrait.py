@@ -41,12 +41,16 @@ def hausdorff_distances(cycles: Cycles) -> Floats:
     steps = np.linalg.norm(np.diff(plane.mean(axis=0), axis=0), axis=1)
     along = np.r_[0, np.cumsum(steps + 0.7 * steps.mean() + 1e-12)]
     points = plane[:, np.searchsorted(along, np.linspace(0, along[-1], _POINTS))].astype(np.float32)
-    candidates = points[sorted(set(np.linspace(0, len(points) - 1, _CANDIDATES).astype(np.intp).tolist()))]
-    # NumPy is quickest at a minimum over long rows, so the points of both sides come first and the cycles last.
-    ours, theirs = (side.transpose(1, 0, 2).reshape(-1, 2) for side in (candidates, points))
-    there = _squared_distances(ours, theirs).reshape(_POINTS, len(candidates), _POINTS, len(points)).min(axis=0)
-    back = _squared_distances(theirs, ours).reshape(_POINTS, len(points), _POINTS, len(candidates)).min(axis=0)
-    distances = np.sqrt(np.maximum(there.max(axis=1), back.max(axis=1).T).clip(0))
+    candidates = sorted(set(np.linspace(0, len(points) - 1, _CANDIDATES).astype(np.intp).tolist()))
+    # NumPy is quickest at a minimum over the first axis of a matrix that fits the cache, hence one product each way.
+    left, right = _distance_factors(points.transpose(1, 0, 2).reshape(-1, 2))
+    there, back = np.empty((2, len(candidates), _POINTS * len(points)), np.float32)
+    for row, candidate in enumerate(candidates):
+        own = slice(candidate, None, len(points))
+        (left[own] @ right).min(axis=0, out=there[row])
+        (left @ right[:, own].copy()).reshape(_POINTS, -1).min(axis=0, out=back[row])
+    farthest = there.reshape(len(there), _POINTS, -1).max(axis=1), back.reshape(len(back), -1, _POINTS).max(axis=2)
+    distances = np.sqrt(np.maximum(*farthest).clip(0))
     nearest: Floats = distances[distances.sum(axis=1).argmin()].astype(np.float64)
     return nearest
 
@@ -102,9 +106,9 @@ def nearest_point_average(cycles: Cycles) -> Floats:
     """The published average, kept as a baseline: each point of the reference with its nearest on every other cycle."""
     typical = average(cycles)
     plane = _trajectories(typical.cycles, typical.level)
-    reference = plane[hausdorff_distances(cycles).argmin()]
+    reference = _distance_factors(plane[hausdorff_distances(cycles).argmin()])[0]
     far_in_time = np.abs(OFFSETS[:, None] - OFFSETS) > _LARGEST_SHIFT  # the loops cross, so time breaks the tie
-    nearest = [np.where(far_in_time, np.inf, _squared_distances(reference, path)).argmin(axis=1) for path in plane]
+    nearest = [np.where(far_in_time, np.inf, reference @ _distance_factors(path)[1]).argmin(axis=1) for path in plane]
     level: Floats = np.take_along_axis(typical.cycles, np.array(nearest), axis=1).mean(axis=0)
     return level
 
@@ -125,9 +129,9 @@ def _trajectories(levels: Floats, typical: Floats) -> Floats:
     return np.stack([centred / (np.ptp(typical) + 1e-150), slopes], axis=-1).clip(-1e3, 1e3)
 
 
-def _squared_distances(first: NDArray[np.floating], second: NDArray[np.floating]) -> Floats:
-    left, right = np.ones((len(first), 4), first.dtype), np.ones((4, len(second)), second.dtype)
-    left[:, :2], left[:, 2] = -2 * first, first[:, 0] ** 2 + first[:, 1] ** 2
-    right[:2], right[3] = second.T, second[:, 0] ** 2 + second[:, 1] ** 2
-    squared: Floats = left @ right
-    return squared
+def _distance_factors(points: NDArray[np.floating]) -> tuple[NDArray[np.floating], NDArray[np.floating]]:
+    """One set's first factor times another's second gives the squared distances between their points."""
+    left, right = np.ones((len(points), 4), points.dtype), np.ones((4, len(points)), points.dtype)
+    left[:, :2], right[:2] = -2 * points, points.T
+    left[:, 2] = right[3] = points[:, 0] ** 2 + points[:, 1] ** 2
+    return left, right

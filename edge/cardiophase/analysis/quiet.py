@@ -17,7 +17,7 @@ def withholding(greeting: bytes) -> Iterator[None]:
     """
     with ExitStack() as undo:
         with suppress(OSError):
-            kept = undo.enter_context(open(os.dup(_STDERR), "wb", buffering=0))
+            kept = undo.enter_context(os.fdopen(os.dup(_STDERR), "wb", buffering=0))
             held = undo.enter_context(tempfile.TemporaryFile())
             undo.callback(_pass_on, held, kept, greeting)
             undo.callback(os.dup2, kept.fileno(), _STDERR)

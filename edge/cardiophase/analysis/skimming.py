@@ -2,31 +2,34 @@
 
 import numpy as np
 
-from cardiophase.analysis.arrays import Flags, Floats, covered, peaks, windows
+from cardiophase.analysis.arrays import Flags, Floats, covered, peaks, runs, windows
 from cardiophase.analysis.cleaning import usual_sign
 from cardiophase.analysis.decimation import quick_band
 from cardiophase.analysis.events import QUANTUM, REFRACTORY_STEPS, STRIDE, in_windows, levelled, read_events
-from cardiophase.analysis.mains import remove_mains
+from cardiophase.analysis.mains import remove_mains, remove_mains_near_gaps
 from cardiophase.analysis.missing import bridged, find_missing, gaps_s
 from cardiophase.analysis.networks import network
-from cardiophase.analysis.order import median
+from cardiophase.analysis.order import quantile
 from cardiophase.recording import Recording
 
 FRAME = 8  # samples that the lean network takes as one
 _WINDOW = 256 * QUANTUM
 _STEPS = QUANTUM // STRIDE
 _UNFOLDED_HZ = 235.0  # at a lower rate a harmonic of the mains may fold into the band
-_POSSIBLE, _SURE = 0.15, 0.6
-_LONG = 1.7  # of the usual interval: room for a beat that was missed
+_POSSIBLE, _SURE = 0.06, 0.7
+_LONG = 1.6  # of the usual interval: room for a beat that was missed
 _LONGEST_STEPS = 160  # 2.5 s
 _CONTEXT = 3  # quanta that the event network sees on either side of a doubt
+_TRAIN_BREAK = 400  # samples between beats: 3.2 s
+_SHORTEST_TRAIN = 12
+_STANDS_OUT = 8.0  # times the upper quartile of the band's size, which is 9 SD of plain noise
 
 
 def skim(recording: Recording) -> tuple[Floats, Floats, float]:
     """How likely a QRS is at each step, the band that was read, and the band's rate."""
     missing = find_missing(recording.samples_mv, recording.rate_hz)
     band, band_hz = quick_band(_filterable(recording, missing), recording.rate_hz)
-    band *= usual_sign(band)
+    band *= usual_sign(band[::FRAME])  # only so that a record and its negative read the same
     trace = np.concatenate([levelled(band), np.zeros(-len(band) % QUANTUM)])
     likelihood = in_windows(_read_quickly, trace, _WINDOW)
     gaps = covered(np.round(gaps_s(missing, recording.rate_hz) * band_hz / STRIDE).astype(np.intp), len(likelihood))
@@ -36,13 +39,22 @@ def skim(recording: Recording) -> tuple[Floats, Floats, float]:
     return likelihood[: -(-len(band) // STRIDE)], band, band_hz
 
 
+def without_strays(positions: Floats, band: Floats) -> Floats:
+    """Minutes of noise hold a few things like a QRS. A beat must be one of a train, or stand alone in a calm."""
+    trains = np.cumsum(np.diff(positions, prepend=-np.inf) > _TRAIN_BREAK)
+    kept = np.bincount(trains)[trains] >= _SHORTEST_TRAIN
+    around = np.abs(windows(band, positions[~kept].round().astype(np.intp), _TRAIN_BREAK, _TRAIN_BREAK))
+    kept[~kept] = around[:, _TRAIN_BREAK] > _STANDS_OUT * quantile(around, 0.75)
+    return positions[kept]
+
+
 def _filterable(recording: Recording, missing: Flags) -> Floats:
     """The low-pass stops hum, unless that is folded, or is cut off by a gap and so leaves a step."""
     samples, unfolded = recording.samples_mv, recording.rate_hz >= _UNFOLDED_HZ
     if unfolded and not missing.any():
         return samples
-    quiet = remove_mains(bridged(samples, missing), missing, recording.rate_hz, only_near_gaps=unfolded)
-    return bridged(quiet, missing)
+    remove = remove_mains_near_gaps if unfolded else remove_mains
+    return bridged(remove(bridged(samples, missing), missing, recording.rate_hz), missing)
 
 
 def _read_quickly(trace: Floats) -> Floats:
@@ -56,7 +68,7 @@ def _doubtful(likelihood: Floats) -> Flags:
     sure = likelihood[tops] > _SURE
     bounds = np.r_[0, tops, len(likelihood)]
     lengths = np.diff(bounds).astype(np.float64)
-    usual = median(windows(lengths, np.arange(len(lengths)), 4, 4))
+    usual = quantile(windows(lengths, np.arange(len(lengths)), 4, 4), 0.75)  # in bigeminy, the longer one
     long = np.c_[bounds[:-1], bounds[1:]][lengths > np.minimum(_LONG * usual, _LONGEST_STEPS)]
     spans = np.r_[tops[~sure, None] + [-REFRACTORY_STEPS, REFRACTORY_STEPS], long]
     return covered(spans // _STEPS + np.array([0, 1]), len(likelihood) // _STEPS)
@@ -65,6 +77,6 @@ def _doubtful(likelihood: Floats) -> Flags:
 def _read_closely(trace: Floats, likelihood: Floats, doubtful: Flags) -> None:
     """Overwrites the doubtful quanta. They are read end to end, since one call costs less than many."""
     if doubtful.any():
-        shown = np.convolve(doubtful, np.ones(2 * _CONTEXT + 1), "same") > 0
+        shown = covered(runs(doubtful) + np.array([-_CONTEXT, _CONTEXT]), len(doubtful))
         closely = read_events(trace.reshape(-1, QUANTUM)[shown].ravel())[:, 0].reshape(-1, _STEPS)
         likelihood.reshape(-1, _STEPS)[doubtful] = closely[doubtful[shown]]

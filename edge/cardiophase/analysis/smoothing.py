@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from cardiophase.analysis.arrays import Floats, moving_mean
+from cardiophase.analysis.arrays import PIECE, Floats, moving_mean, moving_means
 from cardiophase.analysis.order import median
 
 _WIDEST_HALF = 5  # 20 ms at the working rate
@@ -16,8 +16,17 @@ def smooth_tremor(trace: Floats) -> Floats:
 
     The window is wide on flat stretches and shrinks to nothing across the QRS.
     """
-    means = np.array([trace, *(moving_mean(trace, half) for half in range(1, _WIDEST_HALF + 1))])
-    bound = _BOUND_SDS * median(np.abs(trace - means[2])) / 0.6745
+    bound = _BOUND_SDS * median(np.abs(trace - moving_mean(trace, 2))) / 0.6745
+    pieces = []
+    for start in range(0, len(trace), PIECE):
+        margin = min(start, 2 * _WIDEST_HALF)
+        pieces.append(_smooth(trace[start - margin : start + PIECE + 2 * _WIDEST_HALF], bound)[margin : margin + PIECE])
+    return np.concatenate(pieces)
+
+
+def _smooth(trace: Floats, bound: float) -> Floats:
+    means = moving_means(trace, 0, _WIDEST_HALF)
+    means[0] = trace
     halves, within = np.zeros(len(trace), np.int8), np.ones(len(trace), bool)
     for mean in means[1:]:
         within &= np.abs(mean - trace) <= bound

@@ -1,0 +1,54 @@
+"""The quick forms of small operations, against the plain ones."""
+
+import os
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+from cardiophase.analysis import arrays, cycles, order, smoothing
+from cardiophase.analysis.quiet import withholding
+
+
+@pytest.mark.parametrize("shape", [(1,), (2,), (37,), (5, 8), (3, 4, 9)])
+def test_medians_and_quantiles_are_numpys(shape):
+    values, shares = np.random.default_rng(0).normal(size=shape), [0, 0.35, 0.999, 1]
+    np.testing.assert_allclose(order.median(values), np.median(values, axis=-1))
+    np.testing.assert_allclose(order.quantiles(values, shares), np.quantile(values, shares, axis=-1))
+
+
+@pytest.mark.parametrize("count", [0, 1, 3, 7, 50])
+@pytest.mark.parametrize("half", [0, 1, 5])
+def test_a_moving_mean_takes_as_many_samples_as_there_are(count, half):
+    values = np.random.default_rng(0).normal(size=count)
+    plain = [values[max(at - half, 0) : at + half + 1].mean() for at in range(count)]
+    np.testing.assert_allclose(arrays.moving_mean(values, half), plain)
+
+
+def test_windows_between_samples_follow_a_cubic_exactly():
+    centres = np.array([5.25, 11.0, 13.9])
+    rows = arrays.exact_windows(np.arange(20.0) ** 3, centres, 2, 3)
+    np.testing.assert_allclose(rows, (centres[:, None] + np.arange(-2, 4)) ** 3)
+
+
+def test_working_in_pieces_leaves_no_seams(monkeypatch):
+    trace, positions = np.random.default_rng(0).normal(size=3000).cumsum(), np.arange(100.0, 3000, 200)
+    whole = smoothing.smooth_tremor(trace), cycles.remove_baseline(trace, positions)
+    for module in (smoothing, cycles):
+        monkeypatch.setattr(module, "PIECE", 37)
+    np.testing.assert_allclose((smoothing.smooth_tremor(trace), cycles.remove_baseline(trace, positions)), whole)
+
+
+def test_only_the_greeting_is_withheld(capfd):
+    with withholding(b"INFO: hello"):
+        os.write(2, b"first\nINFO: hello there\nsecond\n")
+    os.write(2, b"third\n")
+    assert capfd.readouterr().err == "first\nsecond\nthird\n"
+
+
+@pytest.mark.parametrize("before", ["pass", "os.close(2)"])
+def test_a_first_analysis_prints_nothing_and_needs_no_standard_error(before):
+    script = f"import os, numpy, cardiophase; {before}; cardiophase.analyze(numpy.sin(numpy.arange(3000) / 9), 250)"
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, check=False)
+    assert (done.returncode, done.stdout, done.stderr) == (0, b"", b"")

@@ -1,0 +1,90 @@
+"""Trains the skimming network, which finds the plain beats of a long record far faster than the event network.
+
+It learns from the event network's examples, and like that one is first saved under build/ without half of MIT-BIH
+and of the noise.
+"""
+
+from collections.abc import Iterator
+from itertools import islice
+from typing import Any
+
+import keras
+import numpy as np
+from keras import ops
+from numpy.random import Generator
+from numpy.typing import NDArray
+
+from benchmarks import records
+from cardiophase.analysis.events import STRIDE
+from cardiophase.analysis.skimming import FRAME
+from training import event_sources, events
+from training.cache import BUILD, MODELS, cached
+from training.common import Batch, export, fit
+from training.disturbances import Disturbances
+
+WIDTHS = (16, 16, 16, 32)
+BATCH = 48
+LENGTH = events.LENGTH - 64  # leaves room to start anywhere in a frame
+HELD_OUT_BATCHES, FINAL_BATCHES = 1200, 600
+HELD_OUT_STEPS, FINAL_STEPS = 12_000, 4000
+
+Examples = NDArray[np.float16]  # example, step, then the step's samples, its target and its weight
+
+
+def train(seed: int) -> None:
+    rng = np.random.default_rng(seed)
+    frames = keras.Input((None, FRAME), name="frames")
+    model = keras.Model({"frames": frames}, {"logits": _layers(frames)})
+    examples = cached("skim-held-out", lambda: _examples(seed, everything=False))
+    fit(model, _loss, _batches(examples, rng), HELD_OUT_STEPS, 8e-3)
+    export(model, next(_batches(examples, rng)), BUILD / "skim.tflite")
+    examples = np.concatenate([examples, cached("skim-everything", lambda: _examples(seed + 1, everything=True))])
+    fit(model, _loss, _batches(examples, rng), FINAL_STEPS, 3e-3)
+    export(model, next(_batches(examples, rng)), MODELS / "skim.tflite")
+
+
+def _layers(frames: Any) -> Any:
+    """A lean U-Net. It takes a frame's samples as channels, and gives the frame's steps likewise.
+
+    It is laid out as an image of one row, and climbs by reshaping: LiteRT then runs it in one piece, twice as fast.
+    """
+    x, skips = keras.layers.Reshape((1, -1, FRAME))(frames), []
+    for level, channels in enumerate(WIDTHS):
+        x = _convolution(_convolution(x, channels, 3, 2 if level else 1), channels, 5 if level > 2 else 3)
+        skips.append(x)
+    for skip in skips[-2::-1]:
+        channels = skip.shape[-1]
+        doubled = keras.layers.Reshape((1, -1, channels))(keras.layers.Conv2D(2 * channels, 1)(x))
+        x = _convolution(doubled + skip, channels, 3)
+    return keras.layers.Reshape((-1, FRAME // STRIDE))(keras.layers.Conv2D(FRAME // STRIDE, 1)(x))
+
+
+def _convolution(x: Any, channels: int, width: int, stride: int = 1) -> Any:
+    x = keras.layers.Conv2D(channels, (1, width), (1, stride), "same", use_bias=False)(x)
+    return keras.layers.ReLU()(keras.layers.BatchNormalization(momentum=0.95)(x))
+
+
+def _loss(batch: Batch, outputs: Batch) -> Any:
+    return 10 * ops.mean(batch["weight"] * (ops.softplus(outputs["logits"]) - batch["target"] * outputs["logits"]))
+
+
+def _examples(seed: int, *, everything: bool) -> Examples:
+    """Making an example costs far more than learning from it, so they are made once and used many times."""
+    holter = cached("mitdb", lambda: [event_sources.mitdb(path) for path in records.paths("mitdb")])
+    others = [cached(load.__name__, load) for load in (event_sources.ptbxl, event_sources.cinc2017, event_sources.ludb)]
+    pools = [holter if everything else holter[1::2], *others]
+    made = events._batches(pools, Disturbances(everything=everything), np.random.default_rng(seed))
+    packed = [
+        np.dstack([trace.reshape(events.BATCH, -1, STRIDE), target[..., 0], weight[..., 0]]).astype(np.float16)
+        for trace, target, weight in map(dict.values, islice(made, FINAL_BATCHES if everything else HELD_OUT_BATCHES))
+    ]
+    return np.concatenate(packed)
+
+
+def _batches(examples: Examples, rng: Generator) -> Iterator[Batch]:
+    while True:
+        start = rng.integers(examples.shape[1] - LENGTH // STRIDE)
+        chosen = examples[rng.integers(len(examples), size=BATCH), start : start + LENGTH // STRIDE].astype(np.float32)
+        gains = rng.choice([-1, 1], (BATCH, 1, 1)) * rng.uniform(0.9, 1.1, (BATCH, 1, 1))
+        parts = {"frames": gains * chosen[..., :STRIDE], "target": chosen[..., -2], "weight": chosen[..., -1]}
+        yield {name: values.reshape(BATCH, LENGTH // FRAME, -1) for name, values in parts.items()}
