@@ -1,14 +1,9 @@
 """The quick forms of small operations, against the plain ones."""
 
-import os
-import subprocess
-import sys
-
 import numpy as np
 import pytest
 
 from cardiophase.analysis import arrays, cycles, order, smoothing
-from cardiophase.analysis.quiet import withholding
 
 
 @pytest.mark.parametrize("shape", [(1,), (2,), (37,), (5, 8), (3, 4, 9)])
@@ -38,17 +33,3 @@ def test_working_in_pieces_leaves_no_seams(monkeypatch):
     for module in (smoothing, cycles):
         monkeypatch.setattr(module, "PIECE", 37)
     np.testing.assert_allclose((smoothing.smooth_tremor(trace), cycles.remove_baseline(trace, positions)), whole)
-
-
-def test_only_the_greeting_is_withheld(capfd):
-    with withholding(b"INFO: hello"):
-        os.write(2, b"first\nINFO: hello there\nsecond\n")
-    os.write(2, b"third\n")
-    assert capfd.readouterr().err == "first\nsecond\nthird\n"
-
-
-@pytest.mark.parametrize("before", ["pass", "os.close(2)"])
-def test_a_first_analysis_prints_nothing_and_needs_no_standard_error(before):
-    script = f"import os, numpy, cardiophase; {before}; cardiophase.analyze(numpy.sin(numpy.arange(3000) / 9), 250)"
-    done = subprocess.run([sys.executable, "-c", script], capture_output=True, check=False)
-    assert (done.returncode, done.stdout, done.stderr) == (0, b"", b"")

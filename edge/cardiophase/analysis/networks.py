@@ -1,8 +1,6 @@
 """Runs the small TFLite models that ship in the package."""
 
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
 from functools import cache
 from importlib.resources import files
 
@@ -10,9 +8,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cardiophase.analysis.arrays import Floats
-from cardiophase.analysis.quiet import withholding
-
-_greeted, _greeting = threading.Event(), threading.Lock()
 
 
 class Network:
@@ -25,18 +20,9 @@ class Network:
         self._lock = threading.Lock()  # an interpreter holds one set of buffers
 
     def __call__(self, **inputs: NDArray[np.floating]) -> dict[str, Floats]:
-        batch = {name: values[None].astype(np.float32) for name, values in inputs.items()}
-        with self._lock, nullcontext() if _greeted.is_set() else _first_run():
-            outputs = self._runner(**batch)
+        with self._lock:
+            outputs = self._runner(**{name: values[None].astype(np.float32) for name, values in inputs.items()})
         return {name: values[0].astype(np.float64) for name, values in outputs.items()}
-
-
-@contextmanager
-def _first_run() -> Iterator[None]:
-    """LiteRT announces itself the first time it runs, and has no switch for that."""
-    with _greeting, withholding(b"INFO: Created TensorFlow Lite"):
-        yield
-    _greeted.set()
 
 
 @cache
