@@ -7,4 +7,5 @@ for program in fdtput mcopy qemu-system-aarch64; do
     command -v "$program" >/dev/null || fail "$program is missing; docs/image.md lists the packages to install"
 done
 cd "$PROJECT"
-WORK=$WORK exec "$PYTHON" -m pytest tests/appliance/boot/checks.py --verbose --basetemp="$WORK/boot-test" "$@"
+export WORK
+exec "$PYTHON" -m pytest tests/appliance/boot/checks.py --verbose --basetemp="$WORK/boot-test" "$@"

@@ -73,7 +73,7 @@ configure() {
 forget_identity() {
     rm -f "$root"/etc/ssh/ssh_host_* "$root"/var/lib/{dbus/machine-id,systemd/random-seed}
     : >"$root/etc/machine-id"
-    find "$root/var/log" -type f -delete
+    find "$root"/var/{log,cache/apt,lib/apt/lists} -type f -delete # apt's cache names the build's folder and mirror
 }
 
 write_image() {
