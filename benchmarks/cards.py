@@ -21,6 +21,7 @@ from benchmarks.run import Run
 CARDS: dict[str, Callable[[Run], Figures]] = {
     "beats": detection.beats,
     "noise": detection.noise,
+    "long_noise": detection.long_noise,
     "ectopics": detection.ectopics,
     "episodes": episodes.episodes,
     "intervals": intervals.intervals,
@@ -38,4 +39,4 @@ CARDS: dict[str, Callable[[Run], Figures]] = {
     "survival": survival.survival,
 }
 # The cards whose records the shipped networks were trained on.
-HELD_OUT_CARDS = ("beats", "noise", "ectopics", "episodes", "intervals")
+HELD_OUT_CARDS = ("beats", "noise", "long_noise", "ectopics", "episodes", "intervals")

@@ -6,7 +6,7 @@ from importlib import import_module
 import keras
 import tensorflow as tf
 
-RECIPES = ("events", "landmarks", "polarity", "rhythm", "repolarisation")
+RECIPES = ("events", "skim", "landmarks", "polarity", "rhythm", "repolarisation")
 
 
 def main() -> None:

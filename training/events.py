@@ -40,7 +40,7 @@ def train(seed: int) -> None:
     shipped = keras.Model({"trace": trace}, {"events": ops.sigmoid(logits)})
     for everything, steps, rate, folder in ((False, HELD_OUT_STEPS, 4e-3, BUILD), (True, FINAL_STEPS, 2e-3, MODELS)):
         pools = [holter if everything else holter[1::2], *others]
-        batches = _echoed(_batches(pools, Disturbances(everything=everything), rng))
+        batches = _echoed(batches_from(pools, Disturbances(everything=everything), rng))
         fit(learner, _loss, batches, steps, rate)
         learner.save_weights(BUILD / f"events-{steps}.weights.h5")
         export(shipped, next(batches), folder / "events.tflite")
@@ -59,7 +59,7 @@ def _echoed(batches: Iterator[Batch]) -> Iterator[Batch]:
         yield from (batch | {"trace": -batch["trace"]} for batch in recent)
 
 
-def _batches(pools: list[list[Source]], noises: Disturbances, rng: Generator) -> Iterator[Batch]:
+def batches_from(pools: list[list[Source]], noises: Disturbances, rng: Generator) -> Iterator[Batch]:
     parts = [source.parts for pool in pools for source in pool if source.parts]
     while True:
         examples = []

@@ -20,17 +20,11 @@ from training.rhythm_sources import Example, examples
 
 
 def validation_signs(seed: int) -> list[tuple[Example, Signs | None]]:
-    chances, changed = (
-        iter(np.load(BUILD / f"{name}-validation.npy").tolist()) for name in ("rhythm", "repolarisation")
-    )
+    chances = iter(np.load(BUILD / "rhythm-validation.npy").tolist())
+    changed = iter(np.load(BUILD / "repolarisation-validation.npy").tolist())
     return [
-        (
-            example,
-            example.signs
-            and example.signs
-            | scores(dict(zip(CLASSES, next(chances), strict=True)), next(changed), example.signs["rate_bpm"] or 0),
-        )
-        for example in examples(seed)
+        (one, one.signs and one.signs | scores(dict(zip(CLASSES, next(chances), strict=True)), next(changed)))
+        for one in examples(seed)
     ]
 
 

@@ -21,7 +21,7 @@ STEPS = 2500
 BATCH = 64
 MEMBERS = 4
 _MOST_BEATS = 72
-_WEIGHTS = {"cinc2017": 1.0, "varied": 0.3, "ptbxl": 0.35, "made": 0.45}
+_WEIGHTS = {"cinc2017": 1.0, "varied": 0.3, "ptbxl": 0.35, "made": 0.5}
 
 
 def train(seed: int) -> None:
@@ -58,6 +58,18 @@ def _loss(batch: Batch, outputs: Batch) -> Any:
     return -ops.mean(ops.sum(batch["target"][:, None] * ops.log_softmax(outputs["logits"]), axis=2))
 
 
+def _class_of(example: Example) -> str:
+    """CinC 2017 calls a fast or slow sinus rhythm another rhythm. That gets a class of its own, as rate has rules."""
+    signs = example.signs or {}
+    rate_bpm = signs["rate_bpm"] or 0
+    hand_held = example.name.startswith("A")  # as CinC 2017 names its records
+    if example.label == "sinus":
+        return "sinus" if 50 <= rate_bpm <= 100 or hand_held else "rate"
+    plain = signs["pr_ms"] and not (signs["dropped"] or signs["ectopic_percent"]) and (signs["qrs_ms"] or 0) < 120
+    only_rate = example.label == "other" and hand_held and plain and not 57 < rate_bpm < 94
+    return "rate" if only_rate else example.label
+
+
 def _padded(read: list[Example]) -> dict[str, Floats]:
     inputs = [example.inputs for example in read if example.inputs]
     beats = np.zeros((len(inputs), _MOST_BEATS, inputs[0]["beats"].shape[1]), np.float32)
@@ -68,7 +80,7 @@ def _padded(read: list[Example]) -> dict[str, Floats]:
 
 def _batches(read: list[Example], rng: Generator) -> Iterator[Batch]:
     inputs = _padded(read)
-    targets = np.eye(len(CLASSES))[[CLASSES.index(example.label) for example in read]] * 0.996 + 0.001
+    targets = np.eye(len(CLASSES))[[CLASSES.index(_class_of(example)) for example in read]] * 0.996 + 0.001
     bounds = np.cumsum([_WEIGHTS[example.source] for example in read])
     while True:
         rows = np.searchsorted(bounds, rng.uniform(0, bounds[-1], BATCH))

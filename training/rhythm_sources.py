@@ -30,7 +30,7 @@ _OTHER_CODES |= {"CLBBB", "CRBBB", "WPW", "AFLT"}
 _MADE = {
     "sinus": (6, "sinus", 40, 125),
     "af": (2, "af", 40, 170),
-    "flutter": (3, "other", 55, 160),
+    "flutter": (5, "other", 55, 160),
     "junctional": (1, "other", 40, 200),
     "atrial-ectopics": (0.5, "other", 55, 100),
     "bigeminy": (0.3, "other", 55, 100),
@@ -101,7 +101,7 @@ def made(seed: int) -> list[Example]:
 
 def _made_tests(rng: Generator) -> Iterator[tuple[str, str, Recording]]:
     noises, shares = Disturbances(everything=True), np.array([share for share, *_ in _MADE.values()])
-    for name in rng.choice(list(_MADE), 1500, p=shares / shares.sum()).tolist():
+    for name in rng.choice(list(_MADE), 2400, p=shares / shares.sum()).tolist():
         _, label, slowest, fastest = _MADE[name]
         heart = Heart(
             rate_bpm=rng.uniform(slowest, fastest),
@@ -135,8 +135,8 @@ def _made_tests(rng: Generator) -> Iterator[tuple[str, str, Recording]]:
 def _other_flutter(heart: Heart, count: int, rng: Generator) -> Floats:
     """Flutter waves of any form, rate and phase; the generator's own are all alike."""
     period_s, time_s = rng.uniform(0.17, 0.26), np.arange(count) / 250
-    turns, top = time_s / period_s + rng.random(), rng.uniform(0.02, 0.98)
-    waves = np.interp(turns % 1, [0, top, 1], [0, 1, 0]) ** rng.uniform(0.6, 3)
+    turns, top = time_s / period_s + rng.random(), np.clip(rng.uniform(-0.1, 1.1), 0.001, 0.999)
+    waves = np.interp(turns % 1, [0, top, 1], [0, 1, 0]) ** rng.choice([0.6, 1, 1, 2, 3])
     samples_mv: Floats = waves * rng.uniform(0.07, 0.35) * rng.choice([-1, 1])
     for at_s in np.arange(0, time_s[-1], period_s * rng.integers(3, 6)):
         add_waves(samples_mv, 250, at_s, heart.conducted_beat())
@@ -153,10 +153,7 @@ def _example(source: str, name: str, label: str, part: int, recording: Recording
     found = seen and examine(seen, measure_timing(seen))
     if not found:
         return Example(source, name, label, part)
-    if label == "sinus" and source in ("ptbxl", "made") and not 50 <= found.rate_bpm <= 100:
-        label = "other"  # as CinC 2017 has it
     inputs = {key: values.astype(np.float32) for key, values in rhythm.features(found).items()}
     beat = repolarisation.features(found.shape, 60 / found.rate_bpm)
-    return Example(
-        source, name, label, part, inputs, beat, read_signs(found, calibrated=recording.calibrated, wide_ms=120)
-    )
+    signs = read_signs(found, calibrated=recording.calibrated, wide_ms=120)
+    return Example(source, name, label, part, inputs, beat, signs)

@@ -73,7 +73,7 @@ def _examples(seed: int, *, everything: bool) -> Examples:
     holter = cached("mitdb", lambda: [event_sources.mitdb(path) for path in records.paths("mitdb")])
     others = [cached(load.__name__, load) for load in (event_sources.ptbxl, event_sources.cinc2017, event_sources.ludb)]
     pools = [holter if everything else holter[1::2], *others]
-    made = events._batches(pools, Disturbances(everything=everything), np.random.default_rng(seed))
+    made = events.batches_from(pools, Disturbances(everything=everything), np.random.default_rng(seed))
     packed = [
         np.dstack([trace.reshape(events.BATCH, -1, STRIDE), target[..., 0], weight[..., 0]]).astype(np.float16)
         for trace, target, weight in map(dict.values, islice(made, FINAL_BATCHES if everything else HELD_OUT_BATCHES))

@@ -140,6 +140,19 @@ def test_other_shapes_of_the_gravest_rhythms_are_red(code, samples):
     assert (found.light, found.reasons[0].code, found.rhythm) == ("red", code, "other")
 
 
+@pytest.mark.parametrize("ratio", [3, 4])
+@pytest.mark.parametrize("height_mv", [0.12, 0.25])
+def test_a_sawtooth_flutter_at_an_ordinary_rate_is_not_green(ratio, height_mv):
+    samples = beats(np.arange(0.43, 30, 0.2 * ratio)) + height_mv * (5 * TIME_S % 1)
+    assert analyze(samples + HISS, RATE_HZ).light != "green"
+
+
+@pytest.mark.parametrize("rate_bpm", [51, 99])
+def test_a_rate_just_inside_the_limits_is_no_other_rhythm(rate_bpm):
+    samples = beats(np.arange(0.45, 30, 60 / rate_bpm)) + p_waves(60 / rate_bpm)
+    assert not {"unusual_rhythm", "fast", "slow"} & set(codes(analyze(samples + HISS, RATE_HZ).reasons))
+
+
 def test_a_steady_sine_at_the_rate_of_a_tachycardia_is_no_heart():
     assert analyze(wave(3) + HISS, RATE_HZ).light == "retry"
 
@@ -235,7 +248,7 @@ def test_each_beat_is_labelled_and_counted():
 
 
 def test_the_networks_together_stay_under_a_megabyte():
-    names = ("events", "landmarks", "polarity", "repolarisation", "rhythm")
+    names = ("events", "landmarks", "polarity", "repolarisation", "rhythm", "skim")
     assert sum(len(shipped_model(name)) for name in names) < 1_000_000
 
 

@@ -14,7 +14,8 @@ def runs(flags: Flags) -> Indices:
     """The start and the exclusive end of each stretch of true values, one a row."""
     closed = np.zeros(len(flags) + 2, bool)
     closed[1:-1] = flags
-    return (closed[1:] != closed[:-1]).nonzero()[0].reshape(-1, 2)
+    spans: Indices = (closed[1:] != closed[:-1]).nonzero()[0].reshape(-1, 2)
+    return spans
 
 
 def covered(spans: Indices, count: int) -> Flags:
@@ -49,7 +50,8 @@ def stretched(values: Floats, factor: int, centre: float) -> Floats:
     """A block of `factor` samples for each value, which stands at `centre` in it. Straight lines join them."""
     weights = np.maximum(1 - np.abs((np.arange(factor) - centre) / factor - np.arange(-1, 2)[:, None]), 0)
     held = np.concatenate([values[:1], values, values[-1:]])
-    return (np.array([held[:-2], values, held[2:]]).T @ weights).ravel()
+    between: Floats = (np.array([held[:-2], values, held[2:]]).T @ weights).ravel()
+    return between
 
 
 def windows(values: Floats, centres: Indices, before: int, after: int) -> Floats:

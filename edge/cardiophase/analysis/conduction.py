@@ -45,7 +45,7 @@ def measure_conduction(seen: Survey, timing: Timing) -> Conduction:
         dropped=int(dropped.sum()),
         blocked=blocked if p_share > 0.7 else 0,
         dissociated=_dissociated(p_waves_s, timing) if p_share < 0.6 else 0,
-        unanswered=np.count_nonzero(p_waves_s > times_s[-1] + 0.4) if timing.stopped_s else 0,
+        unanswered=int(np.count_nonzero(p_waves_s > times_s[-1] + 0.4)) if timing.stopped_s else 0,
     )
 
 

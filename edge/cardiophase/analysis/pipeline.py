@@ -77,7 +77,7 @@ def _verdict(found: Findings, waves: Signs, limits: Mapping[str, float], calibra
     score = min(repolarisation.score, repolarisation.without_symmetry) if after_load else repolarisation.score
     signs = read_signs(found, calibrated=calibrated, wide_ms=limits["wide_qrs"])
     return judge(
-        signs | waves | scores(judge_rhythm(found), score, found.rate_bpm),
+        signs | waves | scores(judge_rhythm(found), score),
         limits_with(limits, after_load=after_load and found.shape.pr_ms is not None),  # only a sinus rate is excused
         symmetry_weighed=repolarisation.symmetry_weighed and not after_load,
     )
@@ -100,7 +100,7 @@ def _trace_figures(seen: Survey, timing: Timing, *, fibrillating: bool) -> dict[
     labels = label_beats(seen, timing, fibrillating=fibrillating)
     return {
         "beat_labels": labels,
-        "beat_counts": BeatCounts(**Counter(labels)),
+        "beat_counts": BeatCounts(**Counter[str](labels)),
         "beats_s": tuple(seen.times_s.round(4).tolist()),
         "readable_s": round(timing.readable_s, 1),
         "artefacts_s": tuple(map(tuple, (runs(seen.quality.artefact) / seen.events.step_rate_hz).round(2).tolist())),

@@ -13,16 +13,15 @@ from cardiophase.analysis.findings import Findings
 from cardiophase.analysis.networks import network
 from cardiophase.analysis.order import median, quantiles
 from cardiophase.analysis.polarity import outline
-from cardiophase.analysis.result import Rhythm
 from cardiophase.analysis.shape import Shape
 from cardiophase.analysis.survey import Survey
 from cardiophase.analysis.timing import Timing
 
-CLASSES: tuple[Rhythm, ...] = ("sinus", "af", "other", "noisy")
+CLASSES = ("sinus", "af", "other", "noisy", "rate")  # the last is a sinus rhythm that is merely fast or slow
 _BANDS_HZ = np.array([0.7, 2, 3.5, 5.5, 8, 12, 20, 40])
 
 
-def judge_rhythm(found: Findings) -> dict[Rhythm, float]:
+def judge_rhythm(found: Findings) -> dict[str, float]:
     chances = network("rhythm")(**features(found))["rhythm"]
     return dict(zip(CLASSES, chances.tolist(), strict=True))
 
@@ -49,7 +48,7 @@ def _beat_rows(seen: Survey, timing: Timing, shape: Shape) -> Floats:
     p_step = p_wave.argmax(axis=1)
     cycles = shape.sign * windows(seen.smooth, at, 60, 90)
     misfit = (cycles - median(cycles.T)) / (shape.qrs_height + 1e-150)
-    doubtful = np.where(covered(steps[:, None] + [-7, 8], len(events.qrs)), 0, events.qrs)
+    doubtful = np.where(covered(steps[:, None] + np.array([-7, 8]), len(events.qrs)), 0, events.qrs)
     columns = [
         np.ones(len(at)),
         np.r_[0, ratios],
@@ -126,4 +125,5 @@ def _between_beats(seen: Survey, shape: Shape) -> Floats:
     power = median(np.abs(np.fft.rfft(rest * hann(rest.shape[1]))).T ** 2)
     bands = np.add.reduceat(power, np.searchsorted(np.fft.rfftfreq(rest.shape[1], 1 / seen.rate_hz), _BANDS_HZ))
     levels: Floats = np.log(bands + 1e-3) / 2
-    return np.r_[levels + 1, 2 * np.diff(levels)]
+    figures: Floats = np.r_[levels + 1, 2 * np.diff(levels)]
+    return figures

@@ -56,7 +56,7 @@ RULES = (
     Rule("no_p_waves", "yellow", "doctor", "p_percent", "<", 30, "% of beats", "P waves, if the average beat has none"),
     Rule("long_pr", "yellow", "doctor", "pr_ms", ">=", 220, "ms", "PR interval"),
     Rule("frequent_ectopics", "yellow", "doctor", "ectopic_percent", ">=", 9, "% of beats", "Ectopic beats, if two or more"),
-    Rule("unusual_rhythm", "yellow", "repeat", "other_score", ">=", 70, "of 100", "Other-rhythm score, at 50 to 100/min"),
+    Rule("unusual_rhythm", "yellow", "repeat", "other_score", ">=", 70, "of 100", "Other-rhythm score"),
     Rule("fast", "yellow", "repeat", "rate_bpm", ">", 100, "/min", "Heart rate"),
     Rule("slow", "yellow", "repeat", "rate_bpm", "<", 50, "/min", "Heart rate"),
 )

@@ -6,7 +6,6 @@ import numpy as np
 
 from cardiophase.analysis.findings import Findings
 from cardiophase.analysis.oscillation import Oscillation
-from cardiophase.analysis.result import Rhythm
 
 Signs = dict[str, float | None]
 
@@ -22,13 +21,15 @@ def wave_signs(oscillation: Oscillation) -> Signs:
     return {"oscillating_s": round(oscillation.any_s, 1), "regular_waves_s": round(oscillation.regular_s, 1)}
 
 
-def scores(chances: Mapping[Rhythm, float], repolarisation: float, rate_bpm: float) -> Signs:
-    """The networks' signs. To the rhythm network a fast or slow rate is another rhythm, but rate has its own rules."""
+def scores(chances: Mapping[str, float], repolarisation: float) -> Signs:
+    """The networks' signs."""
     return {
         "af_score": round(100 * chances["af"], 1),
-        "other_score": round(100 * chances["other"], 1) if 50 <= rate_bpm <= 100 else None,
+        "other_score": round(100 * chances["other"], 1),
         "noisy_score": round(100 * chances["noisy"], 1),
-        "not_sinus_score": round(100 * (chances["other"] + chances["af"]) / (1.0001 - chances["noisy"]), 1),
+        "not_sinus_score": round(
+            100 * (chances["other"] + chances["af"] + chances["rate"]) / (1.0001 - chances["noisy"]), 1
+        ),
         "repolarisation_score": round(100 * repolarisation, 1),
     }
 

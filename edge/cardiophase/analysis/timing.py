@@ -36,12 +36,13 @@ def measure_timing(seen: Survey) -> Timing:
     times_s, beats, silences_s = seen.times_s, seen.beats, seen.quality.silences_s
     rr_s, sound = np.diff(times_s), seen.is_clear(times_s[:-1], times_s[1:])
     usual_s = _usual(rr_s, sound)
-    ventricular = seen.readable & (beats.ventricular > 0.6) & (beats.confidence > _SURE)
+    ventricular = _ventricular(seen, np.r_[False, sound & (rr_s < 0.9 * usual_s)][: len(times_s)])
     early = np.r_[False, sound & (rr_s < (PREMATURE - 0.05) * usual_s)][: len(times_s)]
     ordinary = ~early & ~ventricular & (seen.likeness > 0.7)
-    linked = sound & _both(ventricular & (beats.noise < QUIET_NOISE))
+    # A burst of spikes is foreign in shape too, so a run needs the network's word for each beat.
+    linked = sound & _both(ventricular & (beats.ventricular > 0.3) & (beats.noise < QUIET_NOISE))
     fast_threes = _both(linked) & (rr_s[:-1] + rr_s[1:] < 2 * _FAST_RR_S)
-    fast = (linked & (rr_s < _FAST_RR_S)) | covered(np.flatnonzero(fast_threes)[:, None] + [0, 2], len(rr_s))
+    fast = (linked & (rr_s < _FAST_RR_S)) | covered(np.flatnonzero(fast_threes)[:, None] + np.array([0, 2]), len(rr_s))
     return Timing(
         rr_s=rr_s,
         sound=sound,
@@ -63,8 +64,20 @@ def label_beats(seen: Survey, timing: Timing, *, fibrillating: bool) -> tuple[Be
     if not len(seen.times_s):
         return ()
     artefact = ~seen.readable | ((seen.beats.confidence <= _SURE) & (seen.likeness < 0.7))
-    kinds = [timing.ventricular, artefact, timing.early & ~_amid_disorder(timing.rr_s) & (not fibrillating)]
+    premature = timing.early & (not fibrillating)
+    if premature.any():
+        premature &= ~_amid_disorder(timing.rr_s)
+    kinds = [timing.ventricular, artefact, premature]
     return tuple(np.select(kinds, ["ventricular", "artefact", "supraventricular"], "normal").tolist())
+
+
+def _ventricular(seen: Survey, soon: Flags) -> Flags:
+    """By the network, or by a shape far from this person's own in a beat that comes soon or that it half suspects."""
+    beats, sure = seen.beats, seen.readable & (seen.beats.confidence > _SURE)
+    unlike = 1 - seen.likeness
+    foreign = (unlike > max(0.15, 6 * np.median(unlike) if len(unlike) else 0)) & (beats.noise < QUIET_NOISE)
+    ventricular: Flags = sure & ((beats.ventricular > 0.6) | (foreign & (soon | (beats.ventricular > 0.15))))
+    return ventricular
 
 
 def _amid_disorder(rr_s: Floats) -> Flags:
@@ -86,7 +99,8 @@ def _usual(rr_s: Floats, sound: Flags) -> Floats:
         return rr_s
     index = np.flatnonzero(sound)
     medians = median(windows(np.pad(rr_s[sound], 4, "reflect"), np.arange(len(index)) + 4, 4, 4))
-    return np.interp(np.arange(len(rr_s)), index, medians)
+    usual_s: Floats = np.interp(np.arange(len(rr_s)), index, medians)
+    return usual_s
 
 
 def _readable_s(seen: Survey) -> float:

@@ -4,17 +4,29 @@ The first line of its docstring is its help. It imports whatever is slow inside 
 """
 
 import argparse
-import io
-import logging
-import os
-import signal
-import sys
 from collections.abc import Sequence
-from typing import NoReturn
 
-from cardiophase.cli import analyze, demo, generate, history, import_files, run
-from cardiophase.cli.output import CAVEAT, complain
-from cardiophase.errors import CardiophaseError
+from cardiophase.cli import (
+    analyze,
+    compress,
+    consent,
+    decompress,
+    demo,
+    doctor,
+    enrol,
+    export,
+    generate,
+    history,
+    import_files,
+    people,
+    rules,
+    run,
+    setup,
+    sync,
+    verify,
+)
+from cardiophase.cli.frame import Parser, exit_status
+from cardiophase.cli.output import CAVEAT
 from cardiophase.release import version
 
 COMMANDS = {
@@ -23,31 +35,23 @@ COMMANDS = {
     "analyze": analyze,
     "import": import_files,
     "history": history,
+    "export": export,
+    "people": people,
+    "consent": consent,
+    "enrol": enrol,
+    "sync": sync,
+    "doctor": doctor,
+    "verify": verify,
+    "rules": rules,
     "generate": generate,
+    "compress": compress,
+    "decompress": decompress,
+    "setup": setup,
 }
 
 
-class _Parser(argparse.ArgumentParser):
-    def error(self, message: str) -> NoReturn:
-        self.exit(2, f"{self.prog}: {message} (see {self.prog} --help)\n")
-
-
 def main(argv: Sequence[str] | None = None) -> int:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
-    logging.basicConfig(format="cardiophase: %(message)s")
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
-    try:
-        return _dispatch(argv)
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python complains as it exits
-        return 0
-    except KeyboardInterrupt:
-        complain("stopped before the job was done")
-    except (CardiophaseError, OSError) as error:
-        complain(error)
-    return 1
+    return exit_status("cardiophase", lambda: _dispatch(argv))
 
 
 def _dispatch(argv: Sequence[str] | None) -> int:
@@ -63,7 +67,7 @@ def _dispatch(argv: Sequence[str] | None) -> int:
 
 
 def _parser() -> argparse.ArgumentParser:
-    parser = _Parser(prog="cardiophase", description="A heart-screening recorder.", epilog=CAVEAT)
+    parser = Parser(prog="cardiophase", description="A heart-screening recorder.", epilog=CAVEAT)
     parser.add_argument("--version", action="store_true", help="print the release and exit")
     _add_shared(parser, default=None)
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")

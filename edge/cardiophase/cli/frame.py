@@ -24,7 +24,7 @@ def exit_status(program: str, job: Callable[[], int], *also_expected: type[Excep
             stream.reconfigure(errors="backslashreplace")
     logging.basicConfig(format=f"{program}: %(message)s")
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    expected = (CardiophaseError, OSError, *also_expected)
+    expected: tuple[type[Exception], ...] = (CardiophaseError, OSError, *also_expected)
     try:
         return job()
     except BrokenPipeError:
