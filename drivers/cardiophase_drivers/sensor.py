@@ -6,6 +6,7 @@ import time
 from collections.abc import AsyncGenerator, Callable, Iterator
 from contextlib import closing, suppress
 from dataclasses import dataclass, replace
+from typing import Literal
 
 import usb.backend
 
@@ -14,14 +15,16 @@ from cardiophase_drivers.errors import SensorError
 from cardiophase_drivers.identify import Identified, identify
 from cardiophase_drivers.links.base import Link
 from cardiophase_drivers.links.discovery import candidates
+from cardiophase_drivers.links.serial_port import SerialLink
 from cardiophase_drivers.protocols.base import Stream
 from cardiophase_drivers.settings import SensorSettings
+
+Pace = Literal["idle", "steady", "prompt"]
 
 STALL_S = 5.0
 GARBLED_S = 12.0
 RETRY_S = 0.5
-_BATCH_S = 0.08
-_IDLE_BATCH_S = 0.25  # while nobody is touching the electrodes
+_BATCH_S: dict[Pace, float] = {"idle": 0.5, "steady": 0.08, "prompt": 0.004}
 _BATCH_BYTES = 1 << 18
 _BURST_BYTES = 2048
 _BACKLOG = 750  # blocks; a minute of a real sensor's
@@ -35,7 +38,10 @@ class Absent:
 
 
 class Sensor:
-    """`backend` replaces libusb. `clock` is what the sensor's rate is checked against; None checks nothing."""
+    """`backend` replaces libusb. `clock` is what the sensor's rate is checked against; None checks nothing.
+
+    Set `pace` to say how soon samples are wanted: each hand-over costs processor time. The samples stay the same.
+    """
 
     def __init__(
         self,
@@ -45,6 +51,7 @@ class Sensor:
         clock: Callable[[], float] | None = time.monotonic,
         reconnect: bool = True,
     ) -> None:
+        self.pace: Pace = "steady"
         self._settings = settings
         self._backend = backend
         self._clock = clock
@@ -61,7 +68,7 @@ class Sensor:
             try:
                 for event in self._watch(stop):
                     loop.call_soon_threadsafe(queue.put_nowait, event)
-                    while queue.qsize() > _BACKLOG and not stop.wait(_BATCH_S):
+                    while queue.qsize() > _BACKLOG and not stop.wait(_BATCH_S["steady"]):
                         pass
             except _StoppedError:
                 return
@@ -93,7 +100,7 @@ class Sensor:
         for candidate in candidates(self._settings.port, self._backend):
             found = None
             try:
-                with closing(_Stoppable(candidate.open(), stop)) as link:
+                with closing(_Stoppable(candidate.open(), stop, lambda: self.pace)) as link:
                     found = identify(link, self._settings, candidate.usb_id)
                     yield from self._read(link, found)
             except SensorError as error:
@@ -110,7 +117,7 @@ class Sensor:
             if block := maker.add(found.first_counts, None):
                 yield block
             decoded_s = time.monotonic()
-            for data, arrived_s in self._batches(link, lambda: block is not None and bool(block.off.all())):
+            for data, arrived_s in self._batches(link):
                 if counts := stream.decoder.feed(data):
                     decoded_s = time.monotonic()
                 elif time.monotonic() - decoded_s > GARBLED_S:
@@ -135,14 +142,13 @@ class Sensor:
             settings = replace(settings, rate_hz=settings.rate_hz or stream.rate_hz)
         return BlockMaker(name, stream, settings, physical=link.physical)
 
-    def _batches(self, link: Link, idle: Callable[[], bool]) -> Iterator[tuple[bytes, float | None]]:
+    def _batches(self, link: Link) -> Iterator[tuple[bytes, float | None]]:
         """A fraction of a second at a time, each with the time of its last byte.
 
         A pseudo-terminal's burst is drained before it is decoded: what is unread is lost when the far end closes.
         """
         batch, arrived_s = bytearray(), None
-        heard_s = time.monotonic()
-        due_s = heard_s + _BATCH_S
+        heard_s = handed_s = time.monotonic()
         while True:
             try:
                 data = link.read()
@@ -156,10 +162,10 @@ class Sensor:
             elif now_s - heard_s > STALL_S:
                 raise _LinkEndedError(f"the sensor on {link.name} has stopped sending")
             bursting = len(data) >= _BURST_BYTES and not link.physical
-            if len(batch) >= _BATCH_BYTES or (batch and now_s >= due_s and not bursting):
+            if len(batch) >= _BATCH_BYTES or (batch and now_s - handed_s >= _BATCH_S[self.pace] and not bursting):
                 yield bytes(batch), arrived_s
                 batch.clear()
-                due_s = now_s + (_IDLE_BATCH_S if idle() else _BATCH_S)
+                handed_s = now_s
 
 
 class _LinkEndedError(SensorError):
@@ -173,12 +179,14 @@ class _StoppedError(Exception):
 class _Stoppable:
     """A link whose reads end once the sensor is no longer wanted, even in the middle of a handshake."""
 
-    def __init__(self, link: Link, stop: threading.Event) -> None:
+    def __init__(self, link: Link, stop: threading.Event, pace: Callable[[], Pace]) -> None:
         self.name, self.physical = link.name, link.physical
         self.set_baud, self.write, self.close = link.set_baud, link.write, link.close
-        self._link, self._stop = link, stop
+        self._link, self._stop, self._pace = link, stop, pace
 
     def read(self) -> bytes:
         if self._stop.is_set():
             raise _StoppedError
+        if isinstance(self._link, SerialLink):  # libusb gathers nothing
+            self._link.prompt = self._pace() == "prompt"
         return self._link.read()

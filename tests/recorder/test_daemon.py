@@ -3,19 +3,21 @@
 import asyncio
 import threading
 from contextlib import aclosing
+from itertools import groupby
 
 import numpy as np
 import pytest
 
 from cardiophase.analysis.result import Analysis, Message
 from cardiophase.generator import PEOPLE, Heart, generate
-from cardiophase.live import BACKLOG, Live, Status, Trace
+from cardiophase.live import BACKLOG, Live, Seat, Status, Trace
 from cardiophase.recorder.daemon import Daemon
 from cardiophase.recorder.demo import REPLAY, Demo
 from cardiophase.recording import Recording
 from cardiophase.screening import analyze_recording
 from cardiophase.settings import RecorderSettings
 from cardiophase.store import Store
+from cardiophase_drivers.blocks import Block, Signal
 from cardiophase_drivers.sensor import Sensor
 from cardiophase_drivers.settings import SensorSettings
 from cardiophase_drivers.simulator import Converter, OlimexBoard, Playback, SimulatedUsb
@@ -67,6 +69,26 @@ async def test_a_test_passes_through_its_phases_and_is_stored_before_its_light_s
     ]
     assert outcome.analysis.heart_rate_bpm == pytest.approx(70, abs=1.5)
     assert daemon.live.status.outcome is outcome
+
+
+async def test_samples_are_hurried_only_at_the_end_and_earlier_tests_are_read_before_it(data_dir):
+    daemon, _ = daemon_on(heart(14), data_dir, duration_s=10)
+    daemon.seat, steps, look_back = Seat(daemon.store.person("Regular")), [], daemon.keeper.look_back
+    signal, samples_mv = Signal("olimex", RATE_HZ, True, None, 0.004), heart(14)
+
+    async def events():
+        for piece in samples_mv.reshape(-1, 25):
+            yield Block(piece, np.zeros(25, bool), signal)
+            steps.append(daemon._sensor.pace)
+
+    daemon._sensor.events = events
+    daemon.keeper.look_back = lambda *about: steps.append(about[0].duration_s) or look_back(*about)
+    [outcome] = await outcomes(daemon)
+    paces = [pace for pace, _ in groupby(step for step in steps if isinstance(step, str))]
+    assert paces == ["idle", "steady", "prompt", "steady"]
+    assert steps.count("prompt") <= 3
+    assert [step for step in steps if isinstance(step, float)] == [pytest.approx(8.5, abs=0.4)]
+    assert len(outcome.trend["tests"]) == 1
 
 
 async def test_no_sample_is_lost_during_an_analysis_and_an_unreadable_test_goes_on(data_dir):

@@ -31,8 +31,11 @@ class _Port(serial.Serial):
 
 
 class SerialLink:
+    """With `prompt` set, even a trickle is read as it comes."""
+
     def __init__(self, path: str) -> None:
         self.name = path
+        self.prompt = False
         self.physical = not os.path.realpath(path).startswith(("/dev/pts/", "/dev/ttys"))
         self._calm_from_s = time.monotonic() + _CALM_S
         self._next_read_s = 0.0
@@ -50,7 +53,7 @@ class SerialLink:
                 raise SensorError(f"{self.name} cannot run at {baud} baud") from error
 
     def read(self) -> bytes:
-        if (wait_s := self._next_read_s - time.monotonic()) > 0:
+        if not self.prompt and (wait_s := self._next_read_s - time.monotonic()) > 0:
             time.sleep(wait_s)
         # pyserial's read() waits for a full count, and drops what it has gathered if the port goes away meanwhile.
         with self._connected():

@@ -22,6 +22,7 @@ from cardiophase.recorder.demo import Demo
 from cardiophase.recorder.desk import Desk
 from cardiophase.recorder.upkeep import keep_up
 from cardiophase.recorder.watchdog import feed_watchdog, notify
+from cardiophase.release import version
 from cardiophase.settings import Settings, is_loopback
 
 
@@ -55,6 +56,7 @@ class Service:
     def run(self) -> bool:
         """False if the signal ended before there was a result."""
         load_models()
+        version()  # slow the first time, when a light would be waiting for it
         try:
             return asyncio.run(self._until_stopped())
         finally:

@@ -15,7 +15,7 @@ from cardiophase.doctor.signal import Listener
 from cardiophase.errors import InputError
 from cardiophase.live import Answer, Delivery, Live, Outcome, Seat, Status
 from cardiophase.recorder.display import DisplayFilter
-from cardiophase.recorder.keeper import Keeper
+from cardiophase.recorder.keeper import Earlier, Keeper
 from cardiophase.recorder.machine import Machine
 from cardiophase.recorder.sequence import Sequence
 from cardiophase.recording import Recording
@@ -28,6 +28,8 @@ from cardiophase_drivers.sensor import Absent, Sensor
 _log = logging.getLogger(__name__)
 
 LONGER_TESTS_S = (120.0, 300.0)  # enough beats for the variability; its customary five minutes
+_LOOK_BACK_S, _HURRY_S = 1.5, 0.3  # before a test's end
+_UNWATCHED = ("no_sensor", "waiting", "result")  # no trace is drawn
 _CUT_SHORT = {
     "released": "The hands left the electrodes, or the signal faded, after {:.0f} seconds.",
     "lost": "The signal ended after {:.0f} seconds.",
@@ -70,6 +72,7 @@ class Daemon:
         self._lengths_s = (settings.duration_s, *(each for each in LONGER_TESTS_S if each > settings.duration_s))
         self._sequence: Sequence | None = None
         self._under_load: Sequence | None = None  # the sequence that the test under way belongs to
+        self._earlier: asyncio.Task[Earlier] | None = None
         self._machine = Machine(settings.duration_s)
         self._display = DisplayFilter()
         self._warnings: dict[str, str | None] = {}
@@ -90,6 +93,7 @@ class Daemon:
                 while self._advance(event):
                     if outcome := await self._judge():
                         yield outcome
+                self._look_ahead()
                 self.progressed_s = time.monotonic()
                 self._publish()
 
@@ -197,9 +201,24 @@ class Daemon:
         self._warnings["no_sensor"] = None
         self._warnings["rate"] = event.signal.rate_warning
         self._machine.feed(event)
-        trace = self._display.trace(event)
-        if len(trace.samples):
+        if self._machine.phase in _UNWATCHED:
+            self._display = DisplayFilter()
+        elif len((trace := self._display.trace(event)).samples):
             self.live.publish(trace)
+
+    def _look_ahead(self) -> None:
+        """Takes it easy while nobody is there, and lets nothing stand between a test's last sample and its light."""
+        machine, person = self._machine, self._began_with
+        self._sensor.pace = (
+            "idle" if machine.phase == "waiting" else "prompt" if machine.left_s < _HURRY_S else "steady"
+        )
+        if machine.left_s < _LOOK_BACK_S and person and not (self._earlier or self._under_load):
+            reading = asyncio.to_thread(self.keeper.look_back, machine.recording(), self._origin, person)
+            self._earlier = asyncio.create_task(reading)
+
+    @property
+    def _origin(self) -> str:
+        return self._person or self._machine.signal.sensor
 
     def _time_sequence(self, event: Block | Absent) -> None:
         """The samples are its clock, so it cannot go on without the sensor."""
@@ -214,7 +233,7 @@ class Daemon:
             self.stay()
 
     def _begin_test(self) -> None:
-        self._outcome = None
+        self._outcome = self._earlier = None
         if self._sequence and self._sequence.running:
             self._sequence.on("touch")
         else:
@@ -254,8 +273,9 @@ class Daemon:
     async def _analyse_and_store(self) -> Outcome | None:
         self._publish()
         machine = self._machine
-        recording, origin = machine.recording(), self._person or machine.signal.sensor
+        recording, origin = machine.recording(), self._origin
         person, sequence = self._began_with, self._under_load
+        reading, self._earlier = self._earlier, None
         analyse = partial(self.analyse, after_load=True) if sequence else self.analyse
         try:
             analysis = await asyncio.to_thread(analyse, recording)
@@ -271,7 +291,7 @@ class Daemon:
             point = point_after_load(sequence.rest, analysis, sequence.since_load_s - recording.duration_s / 2)
             load = Load(sequence.rest_id, point.since_load_s or 0.0, point.p)
         keep = partial(self.keeper.keep, recording, analysis, origin=origin, person=person, load=load)
-        outcome = await asyncio.to_thread(keep)
+        outcome = await asyncio.to_thread(keep, earlier=await reading if reading else None)
         self._warnings.update(self.keeper.warnings())
         if sequence and point:
             sequence.add(point)

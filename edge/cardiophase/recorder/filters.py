@@ -20,4 +20,5 @@ def apply(taps: Floats, samples: Floats, step: int) -> Floats:
     """Every `step`-th output for which all of the input is there."""
     if len(samples) < len(taps):
         return np.empty(0)
-    return sliding_window_view(samples, len(taps))[::step] @ taps
+    filtered: Floats = np.vecdot(sliding_window_view(samples, len(taps))[::step], taps)  # `@` is slow on such a view
+    return filtered

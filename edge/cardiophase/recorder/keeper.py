@@ -5,9 +5,11 @@ import logging
 import threading
 from collections.abc import Iterable
 from contextlib import suppress
+from dataclasses import dataclass
 from typing import Any
 
 from cardiophase import symptoms
+from cardiophase.analysis.recovery import Point
 from cardiophase.analysis.result import Analysis
 from cardiophase.errors import CardiophaseError
 from cardiophase.live import Outcome
@@ -20,6 +22,14 @@ _log = logging.getLogger(__name__)
 
 MOST_HELD_BYTES = 64_000_000
 _ROW_BYTES = 10_000  # about, besides the samples
+
+
+@dataclass(frozen=True)
+class Earlier:
+    """What can be read of a person's tests before the new one has ended."""
+
+    past: Past
+    last_recovery: tuple[str, tuple[Point, ...]] | None
 
 
 class Keeper:
@@ -69,10 +79,24 @@ class Keeper:
         except CardiophaseError as error:
             _log.warning("tests cannot be saved for now: %s", error)
 
+    def look_back(self, recording: Recording, origin: str, person: Person, source: Source | None = None) -> Earlier:
+        """The recording need not be whole yet."""
+        past = Past(self._store, person.id, recording, source=source or self._source, origin=origin)
+        return Earlier(past, past.last_recovery())
+
     def keep(
-        self, recording: Recording, analysis: Analysis, *, origin: str, person: Person | None, load: Load | None
+        self,
+        recording: Recording,
+        analysis: Analysis,
+        *,
+        origin: str,
+        person: Person | None,
+        load: Load | None,
+        earlier: Earlier | None = None,
     ) -> Outcome:
-        analysis, past = self._compared(recording, analysis, self._source, origin, None if load else person)
+        """It is quicker if given the `earlier` tests from `look_back`."""
+        earlier = (earlier or self.look_back(recording, origin, person)) if person and not load else None
+        analysis = earlier.past.compared(analysis) if earlier else analysis
         whose = person.id if person else None
         test = new_test(
             recording, analysis, source=self._source, origin=origin, share=self._share, person=whose, load=load
@@ -85,16 +109,17 @@ class Keeper:
                 del self._held[test.id]
                 self._lost += 1
             ids = {"test_id": test.id if stored else None, "held_id": test.id if self.holds(test.id) else None}
-        return _outcome(recording, analysis, person, past, after_load=load is not None, **ids)
+        return _outcome(recording, analysis, person, earlier, after_load=load is not None, **ids)
 
     def keep_file(self, recording: Recording, analysis: Analysis, *, name: str, person: Person | None) -> Outcome:
         """A file that cannot be stored is not held: its owner still has it."""
-        analysis, past = self._compared(recording, analysis, "import", name, person)
+        earlier = self.look_back(recording, name, person, "import") if person else None
+        analysis = earlier.past.compared(analysis) if earlier else analysis
         test_id, felt = None, tuple[str, ...]()
         with suppress(CardiophaseError):
             test_id = self._store.add(recording, analysis, source="import", origin=name, person=person and person.id)
             felt = self._store.test(test_id).symptoms
-        return _outcome(recording, analysis, person, past, test_id=test_id, symptoms=felt, file=name)
+        return _outcome(recording, analysis, person, earlier, test_id=test_id, symptoms=felt, file=name)
 
     def add_symptoms(self, test_id: str, codes: Iterable[str]) -> None:
         with self._lock:
@@ -133,24 +158,16 @@ class Keeper:
         _log.warning("%s", rescue(self._store.path))
         self._rescued = True
 
-    def _compared(
-        self, recording: Recording, analysis: Analysis, source: Source, origin: str, person: Person | None
-    ) -> tuple[Analysis, Past | None]:
-        if not person:
-            return analysis, None
-        past = Past(self._store, person.id, recording, source=source, origin=origin)
-        return past.compared(analysis), past
-
 
 def _outcome(
-    recording: Recording, analysis: Analysis, person: Person | None, past: Past | None, **more: Any
+    recording: Recording, analysis: Analysis, person: Person | None, earlier: Earlier | None, **more: Any
 ) -> Outcome:
-    shown = past if analysis.light != "retry" else None
+    shown = earlier if analysis.light != "retry" else None
     return Outcome(
         analysis=analysis,
         calibrated=recording.calibrated,
         name=person.name if person else None,
-        trend=shown.trend(analysis) if shown else None,
-        last_recovery=shown.last_recovery() if shown else None,
+        trend=shown.past.trend(analysis) if shown else None,
+        last_recovery=shown.last_recovery if shown else None,
         **more,
     )

@@ -73,6 +73,13 @@ class Machine:
         return self._count / self._signal.rate_hz
 
     @property
+    def left_s(self) -> float:
+        """The signal that the test under way still lacks; infinite if there is none."""
+        if self.phase != "recording":
+            return np.inf
+        return (self._count_wanted() - len(self._queued)) / self._signal.rate_hz
+
+    @property
     def contact(self) -> Contact:
         return "none" if self.phase in ("no_sensor", "waiting") else self._tracker.quality
 

@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 
 Source = Literal["sensor", "import", "demo", "replay"]
 
+_EFFORT = 3  # the light waits for this; the default takes three times as long to save a tenth
+
 SELECT_TESTS = """SELECT *,
     (SELECT rejection FROM outbox WHERE test_id = tests.id AND kind = 'test') AS set_aside,
     (SELECT json_group_array(json_object('written_at', written_at, 'author', author, 'text', text))
@@ -113,7 +115,7 @@ def new_test(
         "since_load_s": load and load.since_load_s,
         "recovery_p": load and load.p,
     }
-    return NewTest(row, zlib.compress(raw))
+    return NewTest(row, zlib.compress(raw, _EFFORT))
 
 
 def stored_test(row: sqlite3.Row) -> StoredTest:
