@@ -18,7 +18,7 @@ BOUNDS = {
             f"{kind}_green": (0, 0)
             for kind in ("ventricular_tachycardia", "ventricular_flutter", "atrial_flutter", "af")
         },
-        "ventricular_tachycardia_red": (20, 26),
+        "ventricular_tachycardia_red": (21, 26),
     },
     ("intervals", 1): {
         "pr_mae": (0, 5.5),

@@ -13,7 +13,17 @@ if TYPE_CHECKING:
     from cardiophase.files import read
     from cardiophase.recording import Recording
 
-__all__ = ["Analysis", "CardiophaseError", "InputError", "Recording", "analyze", "compress", "decompress", "detect_beats", "read"]
+__all__ = [
+    "Analysis",
+    "CardiophaseError",
+    "InputError",
+    "Recording",
+    "analyze",
+    "compress",
+    "decompress",
+    "detect_beats",
+    "read",
+]
 
 # Loaded on first use, so that `cardiophase --help` does not wait for NumPy and the models.
 _MODULES = {
