@@ -47,7 +47,7 @@ class Recorder:
 
 
 @asynccontextmanager
-async def recorder_in(folder, mode, *, idle_s=3600, files=None, **test):
+async def recorder_in(folder, mode, *, idle_s=3600, files=None, language=None, **test):
     """On site, Ann has number 1 and PIN 1111, and Bob has a badge."""
     it = Recorder(folder, mode, idle_s, **test)
     if mode == "site":
@@ -55,7 +55,7 @@ async def recorder_in(folder, mode, *, idle_s=3600, files=None, **test):
     tasks = [asyncio.create_task(it.run()), asyncio.create_task(it.desk.watch())]
     try:
         page = PageSettings(password=PASSWORD, files=files)
-        async with serve(it.daemon.live, it.demo, desk=it.desk, page=page) as it.url:
+        async with serve(it.daemon.live, it.demo, desk=it.desk, page=page, language=language) as it.url:
             yield it
     finally:
         it.may_finish.set()

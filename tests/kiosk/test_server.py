@@ -32,7 +32,9 @@ async def listen(url):
                 yield name, json.loads(value, parse_constant=pytest.fail)
 
     async with httpx.AsyncClient(trust_env=False) as client, client.stream("GET", f"{url}api/events") as response:
-        yield parse(response)
+        stream = parse(response)
+        assert await anext(stream) == ("language", {"language": "en", "entries": {}})
+        yield stream
 
 
 async def take(stream, count):

@@ -100,7 +100,7 @@ async def test_the_result_is_lit_and_spoken_once_and_again_on_the_button(data_di
     said = []
     monkeypatch.setattr(announcer.Voice, "say", lambda _, text, language: said.append((text, language)))
     daemon, _ = daemon_on(heart(11), data_dir, lambda _: RED, duration_s=10)
-    result = ("Red light. First reason. Get help.", "uk")
+    result = ("Червоне світло. First reason. Get help.", "uk")
     with closing(MockFactory()) as pins:
         async with announcing(daemon, SignalSettings(True, Pins(), True), "uk", pin_factory=pins):
             [outcome] = await outcomes(daemon)
@@ -111,7 +111,7 @@ async def test_the_result_is_lit_and_spoken_once_and_again_on_the_button(data_di
             pins.pin(24).drive_low()
             await until(lambda: said.count(result) == 2)
             daemon.show_symptoms(outcome.test_id, ("faint",))
-            await until(lambda: "get help now" in said[-1][0])
+            await until(lambda: "негайно зверніться по допомогу" in said[-1][0])
 
 
 async def test_a_missing_lamp_and_speaker_stop_no_test(data_dir, monkeypatch):

@@ -17,6 +17,7 @@ from cardiophase.recorder.throttle import Throttle
 from cardiophase.settings import PageSettings, is_loopback
 
 SEAT_COOKIE = "cardiophase_seat"
+LANGUAGE_COOKIE = "cardiophase_language"
 _PASS_COOKIE = "cardiophase_pass"
 _PASS_S = 30 * 86_400
 _MOST_PASSES = 100
@@ -33,6 +34,7 @@ class Viewer:
     key: str
     mode: str | None
     files: bool
+    language: str = ""  # what its cookie asks for
 
     def holds(self, seat: Seat) -> bool:
         if seat.key is not None:
@@ -65,7 +67,8 @@ class Door:
         if not (local or self._passes.get(request.cookies.get(_PASS_COOKIE, ""), 0) > time.monotonic()):
             raise RefusedError("log_in", "log in with the page's password", status=401)
         files = not (local and self._mode == "site") if self._page.files is None else self._page.files
-        return Viewer(address, local, request.cookies.get(SEAT_COOKIE, ""), self._mode, files)
+        key, language = (request.cookies.get(name, "") for name in (SEAT_COOKIE, LANGUAGE_COOKIE))
+        return Viewer(address, local, key, self._mode, files, language)
 
     def holder(self, request: Request, seat: Seat) -> Viewer:
         if not (viewer := self.viewer(request)).holds(seat):

@@ -15,6 +15,7 @@ from cardiophase.kiosk.access import Door
 from cardiophase.kiosk.eigenoscope_payload import eigenoscope_payload
 from cardiophase.kiosk.events import event_stream
 from cardiophase.kiosk.guard import Guard
+from cardiophase.kiosk.language import Languages
 from cardiophase.kiosk.own_tests import OwnTests
 from cardiophase.kiosk.signing_in import SigningIn
 from cardiophase.kiosk.uploads import Uploads
@@ -31,6 +32,7 @@ def create_app(
     *,
     host: str,
     closing: asyncio.Event,
+    languages: Languages,
     desk: Desk | None = None,
     page: PageSettings | None = None,
 ) -> ASGIApp:
@@ -42,7 +44,7 @@ def create_app(
         return Response(status_code=204)
 
     async def events(request: Request) -> Response:
-        stream = event_stream(live, controls.people, closing, door.viewer(request))
+        stream = event_stream(live, controls.people, closing, door.viewer(request), languages)
         return StreamingResponse(stream, media_type="text/event-stream")
 
     async def play(request: Request) -> Response:
@@ -91,9 +93,11 @@ def create_app(
         Route("/api/recovery/{answer}", recovery, methods=["POST"]),
         Route("/api/eigenoscope", eigenoscope),
         Route("/api/eigenoscope/{exemplar:int}", eigenoscope),
+        *languages.routes(door),
     ]
     if desk:
-        routes += [*SigningIn(desk, door).routes, *OwnTests(desk, door).routes, *Uploads(desk, door).routes]
+        routes += SigningIn(desk, door).routes
+        routes += [*OwnTests(desk, door, languages).routes, *Uploads(desk, door, languages).routes]
     routes.append(Mount("/", StaticFiles(directory=STATIC, html=True)))
     refusals = dict.fromkeys((InputError, CardiophaseError, ClientDisconnect), _refuse)
     return Guard(Starlette(routes=routes, exception_handlers=refusals), host)

@@ -7,18 +7,20 @@ from collections.abc import AsyncIterator, Mapping
 from typing import Any
 
 from cardiophase.kiosk.access import Viewer
+from cardiophase.kiosk.language import Languages, language_payload, translated
 from cardiophase.kiosk.payload import outcome_payload, status_payload, trace_payload
 from cardiophase.live import Live, Status, Trace
+from cardiophase.locale import catalogue
 
 PULSE_S = 2.0  # the page takes a longer silence for a lost connection
 _TRACED = {"contact", "recording", "analysing"}
 
 
 async def event_stream(
-    live: Live, people: Mapping[str, str], closing: asyncio.Event, viewer: Viewer
+    live: Live, people: Mapping[str, str], closing: asyncio.Event, viewer: Viewer, languages: Languages
 ) -> AsyncIterator[str]:
-    yield _event("people", list(people.items()))
-    page = _Page(viewer)
+    page = _Page(viewer, people, languages.of(viewer))
+    yield page.opening()
     pulse_at_s = time.monotonic() + PULSE_S
     with live.subscribe() as updates:
         closed = asyncio.ensure_future(closing.wait())
@@ -30,6 +32,8 @@ async def event_stream(
                 news = ""
                 if arrival.done():
                     news, arrival = page.news(arrival.result()), asyncio.ensure_future(anext(updates))
+                if (language := languages.of(viewer)) != page.language:
+                    news = page.retold_in(language)
                 if news or time.monotonic() >= pulse_at_s:
                     yield news or _event("pulse", None)
                     pulse_at_s = time.monotonic() + PULSE_S
@@ -41,19 +45,31 @@ async def event_stream(
 class _Page:
     """What one page has been told, so that it gets only what changes its picture."""
 
-    def __init__(self, viewer: Viewer) -> None:
-        self._viewer = viewer
+    def __init__(self, viewer: Viewer, people: Mapping[str, str], language: str) -> None:
+        self._viewer, self._people, self.language = viewer, people, language
+        self._latest: Status | None = None
         self._status: Status | None = None
         self._payload: dict[str, Any] | None = None
+
+    def opening(self) -> str:
+        people = [(key, catalogue(self.language).sentence(title)) for key, title in self._people.items()]
+        return _event("language", language_payload(self.language)) + _event("people", people)
+
+    def retold_in(self, language: str) -> str:
+        self.language, self._status, self._payload = language, None, None
+        return self.opening() + (self.news(self._latest) if self._latest else "")
 
     def news(self, update: Status | Trace) -> str:
         told = self._status
         if isinstance(update, Trace):
             return _event("trace", trace_payload(update)) if told and told.phase in _TRACED else ""
+        self._latest, before = update, self._payload
         status = self._status = self._viewer.share_of(update)
-        before, self._payload = self._payload, status_payload(status) | {"visit": self._viewer.visit(update.seat)}
+        self._payload = translated(status_payload(status), self.language) | {"visit": self._viewer.visit(update.seat)}
         if status.outcome and not (told and told.outcome and told.outcome.analysis is status.outcome.analysis):
-            return _event("outcome", outcome_payload(status.outcome)) + _event("status", self._payload)
+            outcome = outcome_payload(status.outcome)
+            outcome["result"] = translated(outcome["result"], self.language)
+            return _event("outcome", outcome) + _event("status", self._payload)
         return "" if self._payload == before else _event("status", self._payload)
 
 

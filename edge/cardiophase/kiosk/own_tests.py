@@ -15,6 +15,7 @@ from cardiophase.exports import FORMATS, About
 from cardiophase.exports.formats import PAPERS
 from cardiophase.exports.stored import export_history, export_test
 from cardiophase.kiosk.access import Door, form, text_of
+from cardiophase.kiosk.language import Languages, translated
 from cardiophase.recorder.desk import Desk, RefusedError
 from cardiophase.store import Person, StoredTest
 from cardiophase.store.rescue import damaged_copies
@@ -23,7 +24,8 @@ LISTED = 200  # the CSV has them all
 
 
 class OwnTests:
-    def __init__(self, desk: Desk, door: Door) -> None:
+    def __init__(self, desk: Desk, door: Door, languages: Languages) -> None:
+        self._languages = languages
         self._desk, self._door, self._daemon, self._store = desk, door, desk.daemon, desk.daemon.store
         self.routes = [
             Route("/api/history", self._history),
@@ -36,7 +38,8 @@ class OwnTests:
         ]
 
     async def _history(self, request: Request) -> Response:
-        return JSONResponse(await asyncio.to_thread(self._listing, self._person(request)))
+        listing = await asyncio.to_thread(self._listing, self._person(request))
+        return JSONResponse(translated(listing, self._languages.of(self._door.viewer(request))))
 
     def _listing(self, person: Person) -> dict[str, Any]:
         now = self._desk.roster.by_id(person.id) or person

@@ -10,7 +10,9 @@ from starlette.types import ASGIApp
 
 from cardiophase.errors import CardiophaseError
 from cardiophase.kiosk.app import create_app
+from cardiophase.kiosk.language import Languages
 from cardiophase.live import Controls, Live
+from cardiophase.locale import Choice
 from cardiophase.recorder.desk import Desk
 from cardiophase.settings import PageSettings
 
@@ -33,14 +35,17 @@ async def serve(
     port: int = 0,
     desk: Desk | None = None,
     page: PageSettings | None = None,
+    language: Choice | None = None,
 ) -> AsyncIterator[str]:
     """Serve the page for as long as the context lasts, and yield its address. Port 0 takes any free one."""
-    closing = asyncio.Event()
-    app = create_app(live, controls, host=host, closing=closing, desk=desk, page=page)
+    closing, languages = asyncio.Event(), Languages(language or Choice(), live, desk)
+    app = create_app(live, controls, host=host, closing=closing, languages=languages, desk=desk, page=page)
     async with serve_app(app, host, port) as url:
+        watching = asyncio.create_task(languages.watch())
         try:
             yield url
         finally:
+            watching.cancel()
             closing.set()
 
 

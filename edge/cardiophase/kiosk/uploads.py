@@ -14,7 +14,9 @@ from starlette.routing import Route
 from cardiophase.errors import InputError
 from cardiophase.exports.about import one_line
 from cardiophase.kiosk.access import Door, body
+from cardiophase.kiosk.language import Languages
 from cardiophase.live import Outcome
+from cardiophase.locale import catalogue
 from cardiophase.recorder.desk import Desk, RefusedError
 from cardiophase.store import Person
 
@@ -29,7 +31,8 @@ _DRAWN_S = 600
 
 
 class Uploads:
-    def __init__(self, desk: Desk, door: Door) -> None:
+    def __init__(self, desk: Desk, door: Door, languages: Languages) -> None:
+        self._languages = languages
         self._desk, self._door, self._daemon = desk, door, desk.daemon
         self._turn = asyncio.Lock()
         self.routes = [Route("/api/files", self._take, methods=["POST"])]
@@ -37,7 +40,7 @@ class Uploads:
     async def _take(self, request: Request) -> Response:
         """Answers for each recording with its light, or with why not. The gravest result goes on show."""
         daemon, seat = self._daemon, self._daemon.seat
-        self._door.holder(request, seat)
+        words = catalogue(self._languages.of(self._door.holder(request, seat)))
         self._desk.refuse_if_busy()
         if self._turn.locked():
             raise RefusedError("reading", "other files are being read", status=409)
@@ -49,6 +52,8 @@ class Uploads:
                 if daemon.seat is seat:
                     daemon.stay()
                 answer, outcome = await asyncio.to_thread(self._answer, group, request.query_params, seat.person)
+                if reason := answer.get("reason"):
+                    answer["reason"] = words.sentence(reason)
                 answers.append({"files": list(group), **answer})
                 gravest = max(filter(None, (outcome, gravest)), key=_gravity, default=None)
         if gravest and daemon.seat is seat and not daemon.busy:

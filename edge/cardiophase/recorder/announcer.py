@@ -8,6 +8,7 @@ from typing import Any
 
 from cardiophase import symptoms
 from cardiophase.live import Outcome, Status
+from cardiophase.locale import Choice, catalogue
 from cardiophase.recorder import spoken
 from cardiophase.recorder.daemon import Daemon
 from cardiophase.settings import SignalSettings
@@ -41,7 +42,8 @@ class Announcer:
     def __init__(self, daemon: Daemon, language: str) -> None:
         self.panel: Panel | None = None
         self.voice: Voice | None = None
-        self._daemon, self._language = daemon, language
+        self.language = Choice(language, on_choice=self._say_again)  # for the page to share
+        self._daemon = daemon
         self._cue: Cue = "off"
         self._told: Outcome | None = None
 
@@ -67,19 +69,23 @@ class Announcer:
             self._told = outcome
         elif self._cue not in (before, "contact"):  # a mere brush must not cut a result short
             is_news = self._cue != "waiting" or before in ("off", "fault")
-            self._say(spoken.PROMPTS.get(self._cue) if is_news else None)
+            self._say(spoken.prompt(self._cue) if is_news else [])
 
     def repeat(self) -> None:
         """The button: the result that is on show, else what to do now."""
         if self.panel:
             self.panel.show(self._cue, again=True)
+        self._say_again()
+
+    def _say_again(self) -> None:
         if outcome := self._daemon.live.status.outcome:
             self._daemon.stay()
-        self._say(spoken.result(outcome) if outcome else spoken.PROMPTS.get(self._cue))
+        self._say(spoken.result(outcome) if outcome else spoken.prompt(self._cue))
 
-    def _say(self, text: str | None) -> None:
-        if self.voice and text:
-            self.voice.say(text, self._language)
+    def _say(self, sentences: list[str]) -> None:
+        if self.voice and sentences:
+            language = self.language.current
+            self.voice.say(" ".join(map(catalogue(language).sentence, sentences)), language)
         elif self.voice:
             self.voice.hush()
 

@@ -1,9 +1,10 @@
 // What waits for the clinic, and the clinic's notes to the person being tested.
 
 import { byId, html, setText } from "./dom.js";
+import { language } from "./gettext.js";
 import { text } from "./text.js";
 
-let shownNotes = "[]";
+let shownNotes = "";
 
 /** Shows nothing on a recorder that has no clinic. */
 export function showDelivery({ delivery, has_outcome }) {
@@ -19,8 +20,9 @@ export function showDelivery({ delivery, has_outcome }) {
 }
 
 function showNotes(notes) {
-  if (JSON.stringify(notes) === shownNotes) return;
-  shownNotes = JSON.stringify(notes);
+  const key = JSON.stringify([language, notes]);
+  if (key === shownNotes) return;
+  shownNotes = key;
   const item = (note) => html("li", "", html("p", "", note.text), html("small", "", text.noteBy(note.author, note.written_at)));
   byId("clinic-notes").hidden = notes.length === 0;
   byId("clinic-notes").querySelector("ul").replaceChildren(...notes.map(item));

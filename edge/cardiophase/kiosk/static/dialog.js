@@ -1,6 +1,7 @@
 // The one dialog. Closing it empties it, so that nothing typed or shown there stays for the next person.
 
 import { byId, html } from "./dom.js";
+import { language } from "./gettext.js";
 import { text } from "./text.js";
 
 const dialog = byId("dialog");
@@ -13,6 +14,7 @@ export function openDialog(name, title, ...content) {
   const heading = Object.assign(html("h2", "", title), { id: "dialog-title", tabIndex: -1 });
   const close = name === "log-in" ? null : button(text.close, closeDialog);
   dialog.className = name;
+  dialog.lang = language; // it may outlast the page's return to the default
   dialog.replaceChildren(html("div", "dialog-head", heading, close), body);
   if (!dialog.open) dialog.showModal();
   dialog.scrollTop = 0;

@@ -2,15 +2,15 @@
 
 import { html } from "./dom.js";
 import { lightSign } from "./draw/thermometer.js";
+import { decimal } from "./gettext.js";
 import { text } from "./text.js";
 
 const { figures: names, units } = text;
 
 function fixed(value, digits) {
   if (value === null) return null;
-  const options = { minimumFractionDigits: digits, maximumFractionDigits: digits, useGrouping: false };
   const rounded = Number(value.toFixed(digits)) || 0; // never "−0.00"
-  return rounded.toLocaleString(document.documentElement.lang, options).replace("-", "−");
+  return decimal(rounded.toFixed(digits));
 }
 
 function figure(name, value, { unit, remark, missing = names.missing } = {}) {

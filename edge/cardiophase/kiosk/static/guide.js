@@ -2,6 +2,7 @@
 
 import { byId, html, setText } from "./dom.js";
 import { Sweep } from "./draw/sweep.js";
+import { language } from "./gettext.js";
 import { text } from "./text.js";
 
 const PICTURES = {
@@ -64,8 +65,9 @@ function setData(element, values) {
 function showLengths({ phase, lengths_s = [], target_s }, ask) {
   const group = byId("lengths");
   group.hidden = phase !== "waiting" || lengths_s.length < 2;
-  if (group.dataset.offered !== lengths_s.join()) {
-    group.dataset.offered = lengths_s.join();
+  const offered = `${language} ${lengths_s}`;
+  if (group.dataset.offered !== offered) {
+    group.dataset.offered = offered;
     const button = (s) => Object.assign(html("button", "", text.length(s)), { value: s, onclick: () => ask(`length/${s}`) });
     group.replaceChildren(html("span", "", text.testLength), ...lengths_s.map(button));
   }

@@ -5,6 +5,7 @@ import { showDelivery } from "./delivery.js";
 import { byId, html, setText } from "./dom.js";
 import { showDropZone } from "./files.js";
 import { addTrace, hideGuide, showGuide } from "./guide.js";
+import { firstCatalogue, showLanguage } from "./language.js";
 import { askPassword, showVisit } from "./people.js";
 import { isRunning, showRecovery } from "./recovery.js";
 import { showResult } from "./result.js";
@@ -63,9 +64,8 @@ async function showDown(phase) {
   if (phase === "offline" && (await send("door")).refusal?.code === "log_in") askPassword();
 }
 
-for (const element of document.querySelectorAll("[data-text]")) element.textContent = text[element.dataset.text];
-for (const element of document.querySelectorAll("[data-label]")) element.ariaLabel = text[element.dataset.label];
+showLanguage(await firstCatalogue());
 byId("done").onclick = () => ask("dismiss");
 byId("again").onclick = () => ask("again");
 byId("offer").onclick = () => ask("recovery/start");
-connect({ people: showPeople, status: show, trace: addTrace, outcome: (data) => (outcome = data) }, showDown);
+connect({ language: showLanguage, people: showPeople, status: show, trace: addTrace, outcome: (data) => (outcome = data) }, showDown);

@@ -2,6 +2,7 @@
 
 import { byId, html, legend, setText } from "./dom.js";
 import { recoveryCurve } from "./draw/trend.js";
+import { language } from "./gettext.js";
 import { text } from "./text.js";
 
 const words = text.recovery;
@@ -20,7 +21,7 @@ export function showRecovery({ recovery = null, phase }, outcome, answer) {
   const grave = GRAVE.includes(recovery?.step);
   shown = UNDER_WAY.includes(phase) && !grave ? null : recovery;
   card.hidden = !shown;
-  const key = shown ? `${shown.step} ${shown.curve.length}` : "";
+  const key = shown ? `${language} ${shown.step} ${shown.curve.length}` : "";
   if (key !== builtFor) build(answer);
   builtFor = key;
   if (!shown) return null;

@@ -1,50 +1,53 @@
-// The eigenoscope's words in English. A translation has the same keys.
+// The eigenoscope's words.
 
-const percent = (value) => `${value.toFixed(value < 1 ? 2 : 1)} %`;
+import { _, decimal, ngettext } from "../gettext.js";
 
-export const eigenoscopeLabels = {
-  title: "Eigenoscope",
-  caption: "All the beats, laid over each other and sorted by shape and by timing.",
-  axes: { time: "ms from the R peak", level: "mV", noScale: "level, no scale" },
-  counted: (name, count) => `${name}: ${count} ${count === 1 ? "beat" : "beats"}`,
-  none: "None",
+const percent = (value) => `${decimal(value.toFixed(value < 1 ? 2 : 1))} %`;
+
+export const eigenoscopeLabels = () => ({
+  title: _("Eigenoscope"),
+  caption: _("All the beats, laid over each other and sorted by shape and by timing."),
+  axes: { time: _("ms from the R peak"), level: _("mV"), noScale: _("level, no scale") },
+  counted: (name, count) => ngettext("{name}: {count} beat", "{name}: {count} beats", count, { name }),
+  none: _("None"),
   vectors: {
-    title: "Eigenvectors",
-    caption: "The typical beat, then the main ways in which beats differ.",
+    title: _("Eigenvectors"),
+    caption: _("The typical beat, then the main ways in which beats differ."),
     name: (number, share) => `${number}: ${percent(share)}`,
   },
   spectrum: {
-    title: "Spectrum",
-    caption: "Each eigenvector’s share as a bar, and their sum as a line.",
-    x: "eigenvector",
-    y: "% of the energy",
-    leading: (count, share) => `The first ${count} hold ${percent(share)}`,
+    title: _("Spectrum"),
+    caption: _("Each eigenvector’s share as a bar, and their sum as a line."),
+    x: _("eigenvector"),
+    y: _("% of the energy"),
+    leading: (count, share) => _("The first {count} hold {share}", { count, share: percent(share) }),
   },
-  dispersion: { title: "Dispersion map", caption: "The mean beat, with one standard deviation each way." },
+  dispersion: { title: _("Dispersion map"), caption: _("The mean beat, with one standard deviation each way.") },
   groups: {
-    title: "Core and periphery",
-    uniform: "No beat stands apart from the rest, so all are in the core.",
-    split: (r) => `Beats that correlate under ${r.toFixed(2)} with the exemplar are the periphery: ectopics or artefacts.`,
-    core: "Core",
-    periphery: (number) => (number ? `Periphery ${number}` : "Periphery"),
-    exemplar: "Exemplar",
-    beat: (s, group) => `Beat at ${s.toFixed(1)} s (${group})`,
+    title: _("Core and periphery"),
+    uniform: _("No beat stands apart from the rest, so all are in the core."),
+    split: (r) =>
+      _("Beats that correlate under {r} with the exemplar are the periphery: ectopics or artefacts.", { r: decimal(r.toFixed(2)) }),
+    core: _("Core"),
+    periphery: (number) => (number ? _("Periphery {number}", { number }) : _("Periphery")),
+    exemplar: _("Exemplar"),
+    beat: (s, group) => _("Beat at {seconds} s ({group})", { seconds: decimal(s.toFixed(1)), group }),
   },
   density: {
-    title: "Likeness to the exemplar",
-    caption: "The density of the correlations, with a tick for each beat.",
-    x: "correlation",
-    core: "core",
-    periphery: "periphery",
+    title: _("Likeness to the exemplar"),
+    caption: _("The density of the correlations, with a tick for each beat."),
+    x: _("correlation"),
+    core: _("core"),
+    periphery: _("periphery"),
   },
   matrix: {
-    title: "Correlation matrix",
-    caption: "Every beat against every other. An odd beat makes a dark cross.",
-    seconds: (s) => `${s} s`,
+    title: _("Correlation matrix"),
+    caption: _("Every beat against every other. An odd beat makes a dark cross."),
+    seconds: (s) => _("{seconds} s", { seconds: s }),
   },
   rr: {
-    title: "By the intervals before and after",
-    caption: (ms) => `An interval is short under ${ms} ms. An early beat is usually short, then long.`,
-    names: { "short-short": "Short, short", "short-long": "Short, long", "long-short": "Long, short", "long-long": "Long, long" },
+    title: _("By the intervals before and after"),
+    caption: (ms) => _("An interval is short under {ms} ms. An early beat is usually short, then long.", { ms }),
+    names: { "short-short": _("Short, short"), "short-long": _("Short, long"), "long-short": _("Long, short"), "long-long": _("Long, long") },
   },
-};
+});

@@ -1,5 +1,6 @@
 // A pair of axes, in CSS pixels so that the lettering keeps its size at any width.
 
+import { decimal } from "../gettext.js";
 import { label, path, picture, svg } from "./svg.js";
 
 const MARGIN = { left: 42, right: 10, top: 24, bottom: 38 };
@@ -15,7 +16,6 @@ export function plot({ title, width, height, across, up }, draw) {
   const xTicks = ticks(across, (box.right - box.left) / 55);
   const yTicks = ticks(up, (box.bottom - box.top) / 40);
   const rule = (value, d) => path(value === 0 ? "zero" : "rule", d);
-  const number = (value) => String(value).replace("-", "−");
   const area = { x: box.left, y: box.top, width: box.right - box.left, height: box.bottom - box.top };
   return picture(
     "plot",
@@ -24,8 +24,8 @@ export function plot({ title, width, height, across, up }, draw) {
     height,
     xTicks.map((value) => rule(value, `M${x(value)} ${box.top}V${box.bottom}`)),
     yTicks.map((value) => rule(value, `M${box.left} ${y(value)}H${box.right}`)),
-    xTicks.map((value) => label("tick middle", x(value), box.bottom + 15, number(value))),
-    yTicks.map((value) => label("tick end", box.left - 6, y(value) + 4, number(value))),
+    xTicks.map((value) => label("tick middle", x(value), box.bottom + 15, decimal(value))),
+    yTicks.map((value) => label("tick end", box.left - 6, y(value) + 4, decimal(value))),
     label("tick end", box.right, height - 5, across.title),
     label("tick", 0, 12, up.title),
     // A nested picture clips what strays outside the axes.

@@ -31,7 +31,7 @@ export function thermometer({ light, risk }, lights, title) {
   return picture(
     `thermometer ${light}`,
     title,
-    140,
+    ZONES.some((name) => lights[name].zone.length > 6) ? 164 : 140,
     276,
     path("glass", "M20 17a14 14 0 0 1 28 0v211.5a24 24 0 1 1-28 0z"),
     ZONES.map(zone),

@@ -1,0 +1,95 @@
+"""Which language each browser gets, and the daemon's sentences in it."""
+
+import asyncio
+import time
+from typing import Any
+
+from starlette.requests import Request
+from starlette.responses import JSONResponse, Response
+from starlette.routing import Route
+
+from cardiophase.errors import InputError
+from cardiophase.kiosk.access import LANGUAGE_COOKIE, Door, Viewer, with_cookie
+from cardiophase.live import Live, Status
+from cardiophase.locale import Choice, catalogue
+from cardiophase.recorder.desk import Desk
+from cardiophase_drivers.signals import LANGUAGES
+
+_LOOK_EVERY_S = 1.0
+_SENTENCES = ("text", "label", "unit")
+
+
+class Languages:
+    """The recorder's own screen shares `choice` with the voice. Another browser keeps its own language in a cookie."""
+
+    def __init__(self, choice: Choice, live: Live, desk: Desk | None) -> None:
+        self._choice, self._live = choice, live
+        self._shared = desk if desk and desk.settings.on_site else None
+        self._seen = live.status
+        self._used_s = time.monotonic()
+
+    def routes(self, door: Door) -> list[Route]:
+        async def before_log_in(request: Request) -> Response:
+            return JSONResponse(language_payload(self._own(request.cookies.get(LANGUAGE_COOKIE, ""))))
+
+        async def choose(request: Request) -> Response:
+            viewer = door.viewer(request)
+            if (language := request.path_params["language"]) not in LANGUAGES:
+                raise InputError(f"the language is one of {', '.join(LANGUAGES)}")
+            self._look()
+            if viewer.local or viewer.holds(self._live.status.seat):
+                self._used_s = time.monotonic()
+                self._choice.choose(language)
+            return Response(status_code=204) if viewer.local else with_cookie(LANGUAGE_COOKIE, language)
+
+        return [Route("/language.json", before_log_in), Route("/api/language/{language}", choose, methods=["POST"])]
+
+    def of(self, viewer: Viewer) -> str:
+        self._look()
+        return self._choice.current if viewer.local else self._own(viewer.language)
+
+    async def watch(self) -> None:
+        """So that the voice too returns to the default while no page is open."""
+        while self._shared:
+            await asyncio.sleep(_LOOK_EVERY_S)
+            self._look()
+
+    def _own(self, cookie: str) -> str:
+        return cookie if cookie in LANGUAGES else self._choice.default
+
+    def _look(self) -> None:
+        if not (desk := self._shared):
+            return
+        before, status, now_s = self._seen, self._live.status, time.monotonic()
+        self._seen = status
+        if status.seat.chosen or not _is_blank(status):
+            self._used_s = now_s
+        if _has_left(before, status) or now_s - self._used_s > desk.settings.patience_s:
+            self._choice.reset()
+
+
+def _is_blank(status: Status) -> bool:
+    return status.phase in ("waiting", "no_sensor") and not (status.outcome or status.recovery)
+
+
+def _has_left(before: Status, now: Status) -> bool:
+    if before.seat.chosen and (person := before.seat.person):
+        return not now.seat.person or now.seat.person.id != person.id
+    return bool(before.outcome or before.recovery) and _is_blank(now)
+
+
+def language_payload(language: str) -> dict[str, Any]:
+    return {"language": language, "entries": catalogue(language).for_page()}
+
+
+def translated(data: Any, language: str) -> Any:
+    """Translates the messages and checks in plain data. They alone have a code: people's own words stay as written."""
+    if language == "en":
+        return data
+    if isinstance(data, list | tuple):
+        return [translated(each, language) for each in data]
+    if not isinstance(data, dict):
+        return data
+    if "code" in data:
+        return data | {key: catalogue(language).sentence(data[key]) for key in _SENTENCES if key in data}
+    return {key: translated(value, language) for key, value in data.items()}

@@ -1,0 +1,22 @@
+// Looks texts up in the catalogue that the daemon sent. Until there is one, everything is English.
+
+export let language = "en";
+let entries = new Map();
+
+export function useCatalogue(catalogue) {
+  language = catalogue.language;
+  entries = new Map(Object.entries(catalogue.entries));
+}
+
+const filled = (template, values) => template.replace(/\{(\w+)\}/g, (whole, name) => values[name] ?? whole);
+
+export const _ = (english, values = {}) => filled(entries.get(english) ?? english, values);
+
+/** The count fills {count}. */
+export function ngettext(one, several, count, values = {}) {
+  const form = entries.get(one)?.[new Intl.PluralRules(language).select(count)];
+  return filled(form ?? (count === 1 ? one : several), { count, ...values });
+}
+
+/** A number, or its digits, with the language's decimal mark and a true minus sign. */
+export const decimal = (number) => String(number).replace(".", 0.5.toLocaleString(language)[1]).replace("-", "−");
