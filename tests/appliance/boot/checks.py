@@ -141,7 +141,7 @@ def test_the_wifi_is_joined(pi):
     pi.run("systemd-run --unit=point unshare -n sleep infinity && sleep 1")
     process = shown(pi, "MainPID", "point")
     pi.run(f"iw phy phy1 set netns {process}")
-    pi.run(f"systemd-run --unit=radio nsenter -nt {process} wpa_supplicant -i wlan1 -c /mnt/point.conf")
+    pi.run(f"systemd-run --unit=radio nsenter -n -t {process} wpa_supplicant -i wlan1 -c /mnt/point.conf")
     pi.run("systemctl start NetworkManager")
     pi.wait_for("journalctl -u radio | grep -q EAPOL-4WAY-HS-COMPLETED", 40)
     assert "country UA" in pi.run("iw reg get")
@@ -160,8 +160,8 @@ def test_a_sensor_on_the_usb_stack_plays_a_test(pi):
 
 def test_the_lamp_lights_and_the_result_is_spoken(pi):
     lamp = rf"grep -Eq 'gpio-{512 + GREEN_PIN} .* out hi' /sys/kernel/debug/gpio"
-    pi.wait_for(f"{lamp} && pgrep -u cardiophase espeak-ng")
-    pi.run("sleep 4")
+    steady = " && sleep 0.2 && ".join([lamp] * 15)  # it also blinks, and the voice prompts, before there is a result
+    pi.wait_for(f"{steady} && pgrep -u cardiophase espeak-ng")
     assert np.abs(np.fromfile(pi.folder / "speaker.wav", "<i2", offset=44)).max() > 1000
     assert shown(pi, "NRestarts") == "0"
 
