@@ -6,25 +6,22 @@ import time
 from collections.abc import AsyncGenerator, Callable, Iterator
 from contextlib import closing, suppress
 from dataclasses import dataclass, replace
-from typing import Literal
 
 import usb.backend
 
 from cardiophase_drivers.blocks import Block, BlockMaker
 from cardiophase_drivers.errors import SensorError
 from cardiophase_drivers.identify import Identified, identify
-from cardiophase_drivers.links.base import Link
+from cardiophase_drivers.links.base import Link, Pace
 from cardiophase_drivers.links.discovery import candidates
 from cardiophase_drivers.links.serial_port import SerialLink
 from cardiophase_drivers.protocols.base import Stream
 from cardiophase_drivers.settings import SensorSettings
 
-Pace = Literal["idle", "steady", "prompt"]
-
 STALL_S = 5.0
 GARBLED_S = 12.0
 RETRY_S = 0.5
-_BATCH_S: dict[Pace, float] = {"idle": 0.5, "steady": 0.08, "prompt": 0.004}
+_BATCH_S: dict[Pace, float] = {"idle": 0.48, "steady": 0.08, "prompt": 0.004}
 _BATCH_BYTES = 1 << 18
 _BURST_BYTES = 2048
 _BACKLOG = 750  # blocks; a minute of a real sensor's
@@ -188,5 +185,5 @@ class _Stoppable:
         if self._stop.is_set():
             raise _StoppedError
         if isinstance(self._link, SerialLink):  # libusb gathers nothing
-            self._link.prompt = self._pace() == "prompt"
+            self._link.pace = self._pace()
         return self._link.read()

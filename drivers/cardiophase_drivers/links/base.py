@@ -3,7 +3,9 @@
 import re
 import time
 from collections.abc import Iterator
-from typing import Protocol
+from typing import Literal, Protocol
+
+Pace = Literal["idle", "steady", "prompt"]  # how soon the bytes are wanted
 
 READ_TIMEOUT_S = 0.1
 _LONGEST_REPLY = 512

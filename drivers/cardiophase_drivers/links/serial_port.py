@@ -11,11 +11,12 @@ from contextlib import contextmanager, suppress
 import serial
 
 from cardiophase_drivers.errors import SensorError
-from cardiophase_drivers.links.base import READ_TIMEOUT_S
+from cardiophase_drivers.links.base import READ_TIMEOUT_S, Pace
 
 _READ_BYTES = 65536
-_GATHER_S = 0.1
+_GATHER_S, _IDLE_GATHER_S = 0.1, 0.2
 _BUSY_BYTES = 2048  # half of the kernel's buffer
+_IDLE_BYTES = 1400  # well short of that
 _CALM_S = 1.0
 _CAUSES: dict[int | None, str] = {
     errno.ENOENT: "there is no such port; is the sensor plugged in?",
@@ -31,14 +32,12 @@ class _Port(serial.Serial):
 
 
 class SerialLink:
-    """With `prompt` set, even a trickle is read as it comes."""
-
     def __init__(self, path: str) -> None:
         self.name = path
-        self.prompt = False
+        self.pace: Pace = "steady"
         self.physical = not os.path.realpath(path).startswith(("/dev/pts/", "/dev/ttys"))
         self._calm_from_s = time.monotonic() + _CALM_S
-        self._next_read_s = 0.0
+        self._read_s = self._next_read_s = 0.0
         try:
             self._port = _Port(path, write_timeout=1, exclusive=True)
         except (OSError, termios.error) as error:
@@ -53,24 +52,26 @@ class SerialLink:
                 raise SensorError(f"{self.name} cannot run at {baud} baud") from error
 
     def read(self) -> bytes:
-        if not self.prompt and (wait_s := self._next_read_s - time.monotonic()) > 0:
+        if self.pace != "prompt" and (wait_s := self._next_read_s - time.monotonic()) > 0:
             time.sleep(wait_s)
         # pyserial's read() waits for a full count, and drops what it has gathered if the port goes away meanwhile.
         with self._connected():
             if not select.select([self._port], [], [], READ_TIMEOUT_S)[0]:
                 return b""
             if data := os.read(self._port.fileno(), _READ_BYTES):
-                self._pace(len(data))
+                self._plan_next_read(len(data))
                 return data
             raise EOFError
 
-    def _pace(self, count: int) -> None:
+    def _plan_next_read(self, count: int) -> None:
         """Lets the kernel gather a steady trickle, rather than wake for each frame. A burst is read at once."""
         now_s = time.monotonic()
         if count >= _BUSY_BYTES:
             self._calm_from_s = now_s + _CALM_S
         elif now_s >= self._calm_from_s:
-            self._next_read_s = now_s + _GATHER_S
+            filling_s = min((now_s - self._read_s) * _IDLE_BYTES / count, _IDLE_GATHER_S) if self.pace == "idle" else 0
+            self._next_read_s = now_s + max(_GATHER_S, filling_s)
+        self._read_s = now_s
 
     def write(self, data: bytes) -> None:
         with self._connected():
