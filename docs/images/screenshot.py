@@ -20,7 +20,7 @@ def photograph(url: str) -> None:
         page.get_by_role("button", name="Normal").click()
         page.locator("summary").click(timeout=120_000)
         page.locator(".panel-loop").wait_for()
-        bottom_px = page.locator(".panel-figures").evaluate("panel => panel.getBoundingClientRect().top") - 8
+        bottom_px = page.locator(".panel-loop").evaluate("panel => panel.getBoundingClientRect().bottom") + 24
         clip = {"x": 0, "y": 0, "width": WIDTH_PX, "height": bottom_px}
         page.screenshot(path=Path(__file__).with_name("kiosk.png"), clip=clip)
 
