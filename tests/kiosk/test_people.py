@@ -110,3 +110,11 @@ async def test_a_person_at_home_logs_in_adds_a_profile_imports_agrees_and_erases
         await reach(it.daemon, lambda status: not status.outcome)
         assert (it.store.people(), list(it.store.tests())) == ([], [])
         await expect(tab.locator("#who")).to_have_text("Who is testing?")
+
+
+@pytest.mark.parametrize(("query", "offered"), [("", True), ("?no-files", False)])
+async def test_a_browser_that_cannot_open_files_is_offered_none(tab, data_dir, query, offered):
+    async with recorder_in(data_dir, "home") as it:
+        await tab.goto(it.url + query)
+        await expect(tab.get_by_role("button", name="Who is testing?").first).to_be_visible()
+        await expect(tab.locator("#drop")).to_be_visible(visible=offered)

@@ -11,12 +11,16 @@ import { isRunning, showRecovery } from "./recovery.js";
 import { showResult } from "./result.js";
 import { text } from "./text.js";
 
+// The appliance's own browser can neither save nor open a file, and says so in the address.
+const noFiles = new URLSearchParams(location.search).has("no-files");
+
 let outcome = null;
 let shownWarnings = "";
 
 function show(status) {
   const focused = document.activeElement;
   if (!status.has_outcome) outcome = null;
+  if (noFiles && status.visit) status.visit.files = false;
   const result = showResult(outcome, status);
   const step = showRecovery(status, outcome, (answer) => ask(`recovery/${answer}`));
   if (result || step) hideGuide();
