@@ -18,6 +18,7 @@ from statistics import median
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
+import gpiozero
 import httpx
 import numpy as np
 
@@ -84,6 +85,8 @@ class Kiosk:
             with httpx.Client(base_url=f"{url}api/", trust_env=False, timeout=PATIENCE_S) as browser:
                 for number in range(tests):
                     self._test(browser, number)
+                    for pin in gpiozero.Device.pin_factory.pins.values():
+                        pin.clear_states()  # a mock pin remembers every blink
                     readings.append(usage())
                     if number % REPLUG_EVERY == 0:
                         self._replug()
