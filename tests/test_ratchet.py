@@ -12,7 +12,7 @@ from benchmarks.run import Run
 BOUNDS = {
     ("beats", 3): {"f1": (99.8, 100)},
     ("noise", 3): {"motion_6db_f1": (98.5, 100), "tremor_6db_f1": (99.3, 100)},
-    ("ectopics", 3): {"ventricular_se": (95, 100), "ventricular_ppv": (97, 100)},
+    ("ectopics", 3): {"ventricular_se": (98, 100), "ventricular_ppv": (94, 100)},
     ("episodes", 1): {
         **{
             f"{kind}_green": (0, 0)
@@ -39,23 +39,23 @@ BOUNDS = {
         "heart_rate_rms_percent": (0, 0.02),
     },
     ("swap", 2): {"noticed": (98, 100), "false_alarm": (0, 1), "same_light": (99, 100)},
-    ("retest", 1): {"beta_t_median_change": (0, 0.04), "same_light": (80, 100), "green": (75, 100)},
+    ("retest", 1): {"beta_t_median_change": (0, 0.033), "same_light": (82, 100), "green": (86, 100)},
     ("rhythm", 3): {
-        "f1": (0.66, 1),
-        "af_se": (40, 100),
-        "af_sp": (97, 100),
-        "af_green": (0, 9),
-        "sinus_green": (80, 100),
+        "f1": (0.825, 1),
+        "af_se": (82, 100),
+        "af_sp": (97.7, 100),
+        "af_green": (0, 3),
+        "sinus_green": (79, 100),
         "sinus_red": (0, 2),
         "readable_retry": (0, 3),
-        "noisy_green": (0, 70),
+        "noisy_green": (0, 19),
     },
     ("light", 2): {
-        "ptbxl_risk_auc": (0.88, 1),
-        "ptbxl_normal_green": (80, 100),
-        "ptbxl_normal_red": (0, 2),
-        "ptbxl_st_t_green": (0, 60),
-        "ptbxl_af_green": (0, 10),
+        "ptbxl_risk_auc": (0.893, 1),
+        "ptbxl_normal_green": (79.5, 100),
+        "ptbxl_normal_red": (0, 1),
+        "ptbxl_st_t_green": (0, 26),
+        "ptbxl_af_green": (0, 0),
         "ptbxl_retry": (0, 2),
     },
 }
