@@ -35,3 +35,15 @@ async def test_simulated_people_get_their_lights(tab):
         await demo.communicate()
     assert demo.returncode == 0
     await expect(tab.get_by_role("heading", level=1)).to_have_text("No connection to the recorder")
+
+
+async def test_the_language_setting_reaches_the_page(tab, tmp_path):
+    (tmp_path / "settings.toml").write_text('language = "uk"\n')
+    command = ("-m", "cardiophase", "demo", "--http-port", "0", "--settings", str(tmp_path / "settings.toml"))
+    demo = await asyncio.create_subprocess_exec(sys.executable, *command, stdout=asyncio.subprocess.PIPE)
+    try:
+        await tab.goto(re.search(r"http://\S+", (await demo.stdout.readline()).decode())[0])
+        await expect(tab.locator("html")).to_have_attribute("lang", "uk", timeout=PATIENCE_MS)
+    finally:
+        demo.terminate()
+        await demo.communicate()

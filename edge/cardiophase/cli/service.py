@@ -81,7 +81,7 @@ class Service:
                 stack.callback(task.cancel)
                 task.add_done_callback(_report_fault)
             if settings.page.enabled:
-                await self._open_page(stack)
+                await self._open_page(stack, announcer)
             if not (self._demo or self._once):
                 await stack.enter_async_context(answering(daemon.store.path.parent, partial(self._report, announcer)))
             notify("READY=1")
@@ -93,10 +93,12 @@ class Service:
             raise CardiophaseError("stopped before a test was finished")
         return True
 
-    async def _open_page(self, stack: AsyncExitStack) -> None:
+    async def _open_page(self, stack: AsyncExitStack, announcer: Announcer) -> None:
         controls: Controls = self._demo or _SensorControls(self._daemon)
         page = self._settings.page
-        serve_on = partial(serve, self._daemon.live, controls, host=page.host, desk=self._desk, page=page)
+        serve_on = partial(
+            serve, self._daemon.live, controls, host=page.host, desk=self._desk, page=page, language=announcer.language
+        )
         try:
             url = await stack.enter_async_context(serve_on(port=page.port))
         except CardiophaseError:
