@@ -45,7 +45,7 @@ def _beat_rows(seen: Survey, timing: Timing, shape: Shape) -> Floats:
     at = np.round(seen.times_s * seen.rate_hz).astype(np.intp)
     ratios = np.arcsinh(6 * np.log(timing.rr_s / timing.usual_s)) * timing.sound
     p_wave = windows(events.p_wave, steps, 22, -4)
-    p_step = p_wave.argmax(axis=1)
+    p_step = p_wave.argmax(axis=1).astype(np.float64)
     cycles = shape.sign * windows(seen.smooth, at, 60, 90)
     misfit = (cycles - median(cycles.T)) / (shape.qrs_height + 1e-150)
     doubtful = np.where(covered(steps[:, None] + np.array([-7, 8]), len(events.qrs)), 0, events.qrs)
