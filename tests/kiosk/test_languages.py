@@ -87,6 +87,15 @@ async def test_a_choice_outlasts_signing_in_but_not_signing_out_or_walking_away(
         await until(lambda: choice.current == "uk")
 
 
+async def test_the_briefest_visit_also_ends_in_the_default(tmp_path):
+    choice = Choice("uk")
+    async with recorder_in(tmp_path, "site", language=choice) as it, it.browser() as kiosk:
+        await kiosk.post("language/ru")
+        await kiosk.post("sign-in", json={"badge": "04A1B2C3"})
+        await kiosk.post("sign-out")
+        await until(lambda: choice.current == "uk")
+
+
 async def test_another_browser_keeps_its_language_to_itself(tmp_path):
     choice = Choice("uk")
     async with recorder_in(tmp_path, "site", language=choice) as it, it.browser(**RELAYED) as phone:

@@ -2,6 +2,7 @@
 
 import asyncio
 import time
+from contextlib import suppress
 from typing import Any
 
 from starlette.requests import Request
@@ -50,9 +51,14 @@ class Languages:
 
     async def watch(self) -> None:
         """So that the voice too returns to the default while no page is open."""
-        while self._shared:
-            await asyncio.sleep(_LOOK_EVERY_S)
-            self._look()
+        if not self._shared:
+            return
+        with self._live.subscribe() as updates:  # the clock alone would miss a visit that is shorter than its tick
+            while True:
+                with suppress(TimeoutError):
+                    async with asyncio.timeout(_LOOK_EVERY_S):
+                        await anext(updates)
+                self._look()
 
     def _own(self, cookie: str) -> str:
         return cookie if cookie in LANGUAGES else self._choice.default
