@@ -7,6 +7,7 @@ import socket
 from collections.abc import AsyncIterator
 from contextlib import AsyncExitStack, asynccontextmanager, suppress
 from pathlib import Path
+from typing import Any
 
 import aiomqtt
 
@@ -75,6 +76,7 @@ async def connect(bundle: Bundle, path: Path, subscription: str, *, deadline: fl
         logger=_library_log,
         socket_options=[(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)],
     )
+    _write_only_while_open(client)
     link = Link(client, bundle.identity)
     stack = AsyncExitStack()
     try:
@@ -92,6 +94,27 @@ async def connect(bundle: Bundle, path: Path, subscription: str, *, deadline: fl
             async with asyncio.timeout(_GOODBYE_S):
                 await stack.aclose()
         _release(client)
+
+
+def _write_only_while_open(client: aiomqtt.Client) -> None:
+    """aiomqtt starts to watch for room a moment after it is asked to, even if the socket has closed by then."""
+    loop, paho = asyncio.get_running_loop(), client._client
+
+    def write() -> None:
+        try:
+            paho.loop_write()
+        except Exception as error:  # whatever it is, the link's user gets it
+            if not client._disconnected.done():
+                client._disconnected.set_exception(error)
+
+    def watch(sock: Any) -> None:
+        if sock.fileno() >= 0:
+            loop.add_writer(sock.fileno(), write)
+
+    def on_request(_client: object, _userdata: object, sock: Any) -> None:
+        loop.call_soon_threadsafe(watch, sock)
+
+    paho.on_socket_register_write = on_request
 
 
 def _release(client: aiomqtt.Client) -> None:

@@ -173,10 +173,10 @@ def test_the_test_survives_a_power_cut(pi):
     subprocess.run(["ssh-keygen", "-qt", "ed25519", "-N", "", "-f", pi.shared / "key"], check=True)
     pi.card.drop("ssh.pub", (pi.shared / "key.pub").read_bytes())
     pi.switch_on(screen=True)
+    assert pi.run("systemctl --failed --no-legend") == ""
     pi.run("systemctl stop cardiophase-kiosk")  # until its turn: it would slow the other checks
     assert len(history(pi)) == 1
     assert "cardiophase: " in pi.run("journalctl -b -u systemd-fsck-root")
-    assert pi.run("systemctl --failed --no-legend") == ""
     assert (len(identity), pi.run("cat /etc/machine-id")) == (32, identity)
 
 
