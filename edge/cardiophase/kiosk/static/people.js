@@ -26,7 +26,7 @@ export function showVisit(newStatus) {
   const now = visit ? `${visit.mine} ${person?.id}` : seat;
   // A person's dialog goes with them, or with the connection. A phone drops that while a file is being chosen.
   const gone = now !== seat || (!visit && dialogName() !== "files");
-  if ((gone && !["log-in", "notice"].includes(dialogName())) || (began && dialogName() !== "urgent")) closeDialog();
+  if ((gone && !["log-in", "notice", "languages"].includes(dialogName())) || (began && dialogName() !== "urgent")) closeDialog();
   if (now !== seat) notice("");
   seat = now;
   const onSite = visit?.mode === "site";
