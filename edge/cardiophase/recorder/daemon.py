@@ -117,6 +117,11 @@ class Daemon:
         self.stay()
         self.choose_length(self._settings.duration_s)
 
+    def disown(self) -> None:
+        """The test under way is a stranger's after all, so it becomes a guest's."""
+        self._began_with = self._under_load = self._earlier = None
+        self.give_seat(Seat())
+
     def test_again(self) -> None:
         self.seat_lapses = False
         self.stay()
@@ -299,7 +304,7 @@ class Daemon:
             outcome = replace(outcome, offers_recovery=True)
         machine.verdict(go_on=False)
         self._outcome, self._under_load = outcome if person == self.tested else None, None
-        self.seat_lapses = analysis.light != "retry"
+        self.seat_lapses = True
         self.stay()
         self.choose_length(self._settings.duration_s)
         return outcome
