@@ -13,6 +13,7 @@ from cardiophase.appliance.system import System
 from cardiophase.appliance.wifi import Network
 from cardiophase.cli import main
 from cardiophase.delivery.enrolment import Enrolment
+from cardiophase.store import Store
 from tests.appliance.bundles import new_bundle
 
 SECRET = "correct horse"
@@ -128,6 +129,8 @@ def test_a_new_password_replaces_the_old_and_another_network_is_added(card):
         ("settings.toml", b"[test]\nduraton_s = 60", "did you mean duration_s"),
         ("settings.toml", b"[page]\nport = 80", "at least 1024"),
         ("hall.bundle", b"hello", "this file is not a bundle"),
+        ("consent.txt", b"yes", "`NAME = yes`"),
+        ("consent.txt", b"Stranger = yes", "nobody here is called Stranger"),
         ("timezone.txt", b"../../etc/shadow", "is not a time zone"),
         ("timezone.txt", b"Berlin", "such as Europe/Berlin"),
         ("ssh.pub", f"-----BEGIN OPENSSH PRIVATE KEY-----\n{SECRET}".encode(), "never the private one"),
@@ -146,6 +149,15 @@ def test_a_bad_file_leaves_a_note_and_changes_nothing(card, tmp_path, capsys, na
     assert SECRET not in card.note() + capsys.readouterr().err
     assert (card.boot / name).read_bytes() == data
     assert card.state() == before
+
+
+@pytest.mark.parametrize(("encoding", "newline"), SAVED_AS)
+def test_with_no_screen_a_person_agrees_and_withdraws_by_a_file(card, encoding, newline):
+    card.drop("settings.toml", '[test]\nperson = "Їжак Ж"')
+    for answer, agreed in (("Yes", True), ("no", False)):
+        card.drop("consent.txt", f"їжак  ж = {answer}\n", encoding, newline)
+        assert card.start() == 0
+        assert [(each.name, each.share) for each in Store(card.data_dir).people()] == [("Їжак Ж", agreed)]
 
 
 def test_a_bundle_with_anothers_key_is_refused(card, tmp_path):
@@ -186,12 +198,14 @@ def test_on_a_full_disk_the_file_is_kept(card, monkeypatch):
     assert (card.state(), (card.boot / "wifi.txt").read_text()) == ({}, WIFI)
 
 
-def test_the_settings_belong_to_the_owner_of_the_data_folder(card):
+def test_the_settings_and_the_database_belong_to_the_owner_of_the_data_folder(card):
     owner = 4242 if os.geteuid() == 0 else os.geteuid()
     with tempfile.TemporaryDirectory() as folder:
         os.chown(folder, owner, -1)
-        System(card.root, Path(folder)).replace_settings(b"[test]")
-        assert [(path.name, path.stat().st_uid) for path in Path(folder).iterdir()] == [("settings.toml", owner)]
+        System(card.root, Path(folder)).replace_settings(b"[test]\nperson = 'A'")
+        System(card.root, Path(folder)).record_consent(b"A = yes")
+        owners = {path.name: path.stat().st_uid for path in Path(folder).iterdir()}
+    assert owners == {"settings.toml": owner, "tests.sqlite3": owner}
 
 
 @pytest.mark.parametrize(

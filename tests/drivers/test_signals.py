@@ -42,8 +42,9 @@ def rises(board, pin):
 
 
 def test_every_cue_looks_and_sounds_unlike_the_others_and_only_a_result_is_one_lamp_or_all_long_beeps():
-    cues = {cue: pattern for cue, pattern in PATTERNS.items() if cue != "off"}
-    assert len({each.lamps for each in cues.values()}) == len({each.beeps for each in cues.values()}) == 8
+    cues = {cue: pattern for cue, pattern in PATTERNS.items() if cue not in ("off", "was_yellow", "was_red")}
+    assert len({each.lamps for each in cues.values()}) == len({each.beeps for each in cues.values()}) == 9
+    assert len({each.lamps for each in PATTERNS.values()}) == len(PATTERNS)
     for cue, pattern in cues.items():
         assert any(len(lamps) == 1 for lamps, _ in pattern.lamps) == (set(pattern.beeps) == {"-"}) == (cue in RESULTS)
 
@@ -123,12 +124,23 @@ def test_text_goes_by_standard_input_and_stays_text(program, tmp_path):
 def test_a_new_sentence_interrupts_the_old_and_closing_the_last(program, tmp_path):
     with closing(Voice(program=program('echo $$ > "$(cat)"; exec sleep 600'))) as voice:
         for word in ("one", "two"):
-            voice.say(word)
+            voice.say(word, whole=word == "two")
             eventually(lambda note=tmp_path / word: note.exists() and note.read_text())
     for word in ("one", "two"):
         with pytest.raises(ProcessLookupError):
             os.kill(int((tmp_path / word).read_text()), 0)
     assert voice.problems == {}
+
+
+def test_a_text_to_be_heard_whole_is_finished_and_only_the_latest_other_follows(program, tmp_path):
+    with closing(Voice(program=program("until [ -e go ]; do sleep 0.01; done; cat >> said"))) as voice:
+        voice.say("yellow ", whole=True)
+        voice.say("red ", whole=True)
+        voice.say("stale ")
+        voice.say("latest")
+        (tmp_path / "go").touch()
+        assert voice.wait(60)
+    assert (tmp_path / "said").read_text() == "red latest"
 
 
 @pytest.mark.parametrize(

@@ -98,18 +98,19 @@ def test_each_state_has_its_cue(status, cue):
 
 async def test_the_result_is_lit_and_spoken_once_and_again_on_the_button(data_dir, monkeypatch):
     said = []
-    monkeypatch.setattr(announcer.Voice, "say", lambda _, text, language: said.append((text, language)))
+    monkeypatch.setattr(announcer.Voice, "say", lambda _, text, language, **__: said.append((text, language)))
     daemon, _ = daemon_on(heart(11), data_dir, lambda _: RED, duration_s=10)
-    result = ("Червоне світло. First reason. Get help.", "uk")
+    result = "Червоне світло. First reason. Get help."
     with closing(MockFactory()) as pins:
         async with announcing(daemon, SignalSettings(True, Pins(), True), "uk", pin_factory=pins):
             [outcome] = await outcomes(daemon)
             await until(lambda: [pins.pin(number).state for number in (17, 27, 22)] == [0, 0, 1])
             daemon.show(replace(outcome, symptoms=("tired",)))
             await asyncio.sleep(0)
-            assert (said[-1], said.count(result)) == (result, 1)
+            assert said[-1][1] == "uk"
+            assert [each for each in said if each[0].startswith(result)] == [said[-1]]
             pins.pin(24).drive_low()
-            await until(lambda: said.count(result) == 2)
+            await until(lambda: sum(text.startswith(result) for text, _ in said) == 2)
             daemon.show_symptoms(outcome.test_id, ("faint",))
             await until(lambda: "негайно зверніться по допомогу" in said[-1][0])
 

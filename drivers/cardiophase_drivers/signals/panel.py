@@ -73,6 +73,10 @@ class Panel:
         """A line for `gpio` as a whole, or for each part whose pin fails. A loose wire goes unnoticed."""
         return self._problems.lines()
 
+    @property
+    def has_button(self) -> bool:
+        return "button" in self._devices
+
     def show(self, cue: Cue, *, again: bool = False) -> None:
         """Returns at once. The cue that is already showing goes on undisturbed, unless it is wanted `again`."""
         with self._changed:

@@ -9,7 +9,20 @@ from itertools import cycle
 from math import inf
 from typing import Literal
 
-Cue = Literal["off", "waiting", "contact", "recording", "green", "yellow", "red", "retry", "fault"]
+Cue = Literal[
+    "off",
+    "waiting",
+    "message",
+    "contact",
+    "recording",
+    "green",
+    "yellow",
+    "red",
+    "retry",
+    "fault",
+    "was_yellow",
+    "was_red",
+]
 Step = tuple[frozenset[str], float]  # the parts that are on, and for how many seconds
 
 LAMPS = {"G": "green", "Y": "yellow", "R": "red"}
@@ -36,6 +49,7 @@ class Pattern:
 PATTERNS: dict[Cue, Pattern] = {
     "off": Pattern((("", inf),)),
     "waiting": Pattern((("GYR", 0.1), ("", 2.9))),
+    "message": Pattern((("GYR", 0.1), ("", 0.2)) * 3 + (("", 2.1),), ".-."),
     "contact": Pattern((("GYR", inf),), "."),
     "recording": Pattern((("GY", 0.5), ("YR", 0.5), ("GR", 0.5)), ".."),
     "green": Pattern((("G", inf),), "-"),
@@ -43,4 +57,6 @@ PATTERNS: dict[Cue, Pattern] = {
     "red": Pattern((("R", inf),), "---"),
     "retry": Pattern((("GYR", 0.25), ("", 0.25)), "......"),
     "fault": Pattern((("GR", 1.0), ("", 1.0)), "...-"),
+    "was_yellow": Pattern((("GYR", 0.1), ("Y", 2.9))),  # waiting, while the last result still stands
+    "was_red": Pattern((("GYR", 0.1), ("R", 2.9))),
 }

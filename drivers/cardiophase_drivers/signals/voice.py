@@ -7,8 +7,8 @@ from typing import NamedTuple
 from cardiophase_drivers.signals.problems import Problems, Report
 
 LANGUAGES = ("en", "uk", "ru")
-MOST_CHARACTERS = 1000
-TIMEOUT_S = 120.0  # the longest text takes about 90 s
+MOST_CHARACTERS = 8000
+_START_S, _CHARACTER_S = 30.0, 0.5  # then it hangs; a digit takes longest to say
 _WORDS_PER_MINUTE = 150
 _AMPLITUDE = 100
 
@@ -17,6 +17,7 @@ class _Sentence(NamedTuple):
     text: str
     language: str
     amplitude: int = _AMPLITUDE
+    whole: bool = False
 
 
 class Voice:
@@ -26,8 +27,7 @@ class Voice:
         self._program = program
         self._problems = Problems(report)
         self._changed = threading.Condition()
-        self._next: _Sentence | None = None
-        self._current: _Sentence | None = None  # None again once it is interrupted
+        self._queue: list[_Sentence] = []  # the first stays until it has been said
         self._process: subprocess.Popen[bytes] | None = None
         self._closed = False
         self._thread = threading.Thread(target=self._run, name="voice", daemon=True)
@@ -38,10 +38,13 @@ class Voice:
         """A line for `voice` if the last sentence could not be spoken. An unplugged analog speaker goes unnoticed."""
         return self._problems.lines()
 
-    def say(self, text: str, language: str = "en") -> None:
-        """Returns at once, and cuts off whatever is being said."""
+    def say(self, text: str, language: str = "en", *, whole: bool = False) -> None:
+        """Returns at once, and cuts off whatever is being said.
+
+        A text that must be heard `whole` yields only to another such, and to `hush`. The latest other one follows it.
+        """
         if language in LANGUAGES:
-            self._replace(_Sentence(_plain(text), language))
+            self._replace(_Sentence(_plain(text), language, whole=whole))
         else:
             self._problems.note("language", f"the voice speaks {', '.join(LANGUAGES)}, but not {language!r}")
             self.hush()
@@ -52,7 +55,7 @@ class Voice:
     def wait(self, timeout_s: float) -> bool:
         """Blocks until all is said. False if it is not, in that time."""
         with self._changed:
-            return self._changed.wait_for(lambda: self._next is None and self._current is None, timeout_s)
+            return self._changed.wait_for(lambda: not self._queue, timeout_s)
 
     def check(self, language: str = "en", timeout_s: float = 10.0) -> dict[str, str]:
         """Blocks while it tries the program, language and sound device with a silent word. Gives `problems`."""
@@ -70,7 +73,10 @@ class Voice:
 
     def _replace(self, sentence: _Sentence | None) -> None:
         with self._changed:
-            self._next, self._current = None if self._closed else sentence, None
+            if sentence and not sentence.whole and self._queue and self._queue[0].whole:
+                self._queue[1:] = [sentence]
+                return
+            self._queue = [sentence] if sentence and not self._closed else []
             if self._process:
                 self._process.kill()
             self._changed.notify_all()
@@ -78,10 +84,10 @@ class Voice:
     def _run(self) -> None:
         while True:
             with self._changed:
-                self._changed.wait_for(lambda: self._next or self._closed)
-                if (sentence := self._next) is None:
+                self._changed.wait_for(lambda: self._queue or self._closed)
+                if self._closed:
                     return
-                self._current, self._next = sentence, None
+                sentence = self._queue[0]
             try:
                 self._speak(sentence)
             except subprocess.TimeoutExpired:
@@ -91,8 +97,14 @@ class Voice:
             except OSError as error:
                 self._note(f"{self._program} cannot be started: {error.strerror}")
             with self._changed:
-                self._current = self._process = None
+                self._process = None
+                if self._is_due(sentence):
+                    del self._queue[0]
                 self._changed.notify_all()
+
+    def _is_due(self, sentence: _Sentence) -> bool:
+        with self._changed:
+            return bool(self._queue) and self._queue[0] is sentence
 
     def _speak(self, sentence: _Sentence) -> None:
         options = ["-v", sentence.language, "-a", str(sentence.amplitude), "-s", str(_WORDS_PER_MINUTE)]
@@ -103,12 +115,13 @@ class Voice:
             try:
                 with self._changed:
                     self._process = process
-                    if self._current is not sentence:
+                    if not self._is_due(sentence):
                         return
-                errors = process.communicate(sentence.text.encode(), TIMEOUT_S)[1].decode(errors="replace")
+                timeout_s = _START_S + _CHARACTER_S * len(sentence.text)
+                errors = process.communicate(sentence.text.encode(), timeout_s)[1].decode(errors="replace")
             finally:
                 process.kill()
-        if self._current is not sentence:
+        if not self._is_due(sentence):
             return
         if process.returncode:
             self._note(f"{self._program} failed: {(errors.strip().splitlines() or [str(process.returncode)])[-1]}")

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from cardiophase.appliance.system import System, flush
-from cardiophase.errors import InputError
+from cardiophase.errors import CardiophaseError, InputError
 
 NOTE_NAME = "setup-result.txt"
 MAX_BYTES = 100_000
@@ -23,6 +23,7 @@ KINDS = (
     Kind(r"wi-?fi.*", System.join_wifi, several=True),
     Kind(r"settings.*", System.replace_settings),
     Kind(r".+\.bundle(\.txt)?", System.enrol),
+    Kind(r"consent.*", System.record_consent),  # after the settings, which may name the person
     Kind(r"time-?zone.*", System.set_time_zone),
     Kind(r"ssh\.pub(\.txt)?", System.allow_ssh),
 )
@@ -69,7 +70,7 @@ def _take(path: Path, kind: Kind, system: System) -> Outcome:
         if not (data := path.read_bytes()):
             raise InputError("it is empty")
         done = kind.take(system, data) if any(data) else "An earlier start was cut short while it wiped this file."
-    except InputError as error:
+    except CardiophaseError as error:
         return _refusal(path, str(error))
     except OSError as error:
         return _refusal(path, f"it could not be copied ({error.strerror})")

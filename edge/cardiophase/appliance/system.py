@@ -15,10 +15,13 @@ from cardiophase.appliance.text import lines
 from cardiophase.appliance.wifi import Network
 from cardiophase.delivery.enrolment import Enrolment
 from cardiophase.errors import InputError
+from cardiophase.store import Store
+from cardiophase.store.people import tidy
 from cardiophase_sync.delivery.bundle import write_private
 from cardiophase_sync.delivery.errors import DeliveryError
 
 _PUBLIC_KEY = re.compile(r"(sk-)?(ssh|ecdsa)-[\w@.-]+ AAAA[0-9A-Za-z+/]{60,}=*( .*)?", re.ASCII)
+_CONSENT = re.compile(r'"?(.+?)"? *[=:] *(yes|no)', re.IGNORECASE)
 _FIRST_FREE_PORT = 1024
 
 
@@ -51,7 +54,24 @@ class System:
         done = f"The recorder is enrolled with the clinic at {bundle.broker}."
         if before and before.authority != bundle.authority:
             done += " This is another clinic than before. Waiting and future tests go to it: ask whether people agree."
-        return done
+        return f"{done} A person's tests are sent only once they agree, on the screen or in consent.txt."
+
+    def record_consent(self, data: bytes) -> str:
+        """With no screen there is no other way to agree. The name guards against settings that were refused."""
+        found = _CONSENT.fullmatch("\n".join(line for _, line in lines(data)))
+        if not found:
+            raise InputError("it must hold one line, `NAME = yes` or `NAME = no`")
+        name, agreed, store = tidy(found[1]), found[2].lower() == "yes", Store(self.data_dir)
+        with self._as_service():
+            tested = settings.load(self.data_dir).test.person
+            if tested and tidy(tested).casefold() == name.casefold():
+                store.person(tested)  # who may have had no test yet
+            if not (person := store.find_person(name)):
+                raise InputError(f'nobody here is called {name}; in settings.toml put person = "{name}" under [test]')
+            store.set_consent(person.id, agreed)
+        if agreed:
+            return f"The name and new tests of {person.name} go to the clinic."
+        return f"No test of {person.name} is sent any more. What the clinic has already, it erases on request."
 
     def set_time_zone(self, data: bytes) -> str:
         wanted = " ".join(line for _, line in lines(data))[:60]
@@ -78,9 +98,7 @@ class System:
 
     @contextmanager
     def _in_data_dir(self, data: bytes) -> Iterator[Path]:
-        """Acts as the folder's owner, so that the service can read what is written, and root follows no link there."""
-        self.data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
-        with _as_owner_of(self.data_dir), tempfile.TemporaryDirectory(dir=self.data_dir) as folder:
+        with self._as_service(), tempfile.TemporaryDirectory(dir=self.data_dir) as folder:
             draft = Path(folder, "draft")
             draft.touch(mode=0o600)
             draft.write_bytes(data)
@@ -90,6 +108,20 @@ class System:
             except (InputError, DeliveryError) as error:
                 raise InputError(str(error).removeprefix(f"{draft}: ").replace(str(draft), "this file")) from error
             flush(self.data_dir)
+
+    @contextmanager
+    def _as_service(self) -> Iterator[None]:
+        """Acts as the folder's owner, so that the service can read what is written, and root follows no link there."""
+        self.data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
+        user, group, found = os.geteuid(), os.getegid(), self.data_dir.stat()
+        if user == 0:
+            os.setegid(found.st_gid)
+            os.seteuid(found.st_uid)
+        try:
+            yield
+        finally:
+            os.seteuid(user)
+            os.setegid(group)
 
 
 def flush(path: Path) -> None:
@@ -105,16 +137,3 @@ def _save(path: Path, text: str) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
     write_private(path, text)
     flush(path.parent)
-
-
-@contextmanager
-def _as_owner_of(folder: Path) -> Iterator[None]:
-    user, group, found = os.geteuid(), os.getegid(), folder.stat()
-    if user == 0:
-        os.setegid(found.st_gid)
-        os.seteuid(found.st_uid)
-    try:
-        yield
-    finally:
-        os.seteuid(user)
-        os.setegid(group)

@@ -7,17 +7,15 @@ from collections.abc import AsyncGenerator, Callable
 from contextlib import aclosing
 from dataclasses import replace
 from functools import partial
-from typing import get_args
 
 from cardiophase.analysis.recovery import ensemble, point_after_load
 from cardiophase.analysis.result import Analysis, Message
 from cardiophase.doctor.signal import Listener
-from cardiophase.errors import InputError
-from cardiophase.live import Answer, Delivery, Live, Outcome, Seat, Status
+from cardiophase.live import Outcome, Seat
 from cardiophase.recorder.display import DisplayFilter
 from cardiophase.recorder.keeper import Earlier, Keeper
-from cardiophase.recorder.machine import Machine
 from cardiophase.recorder.sequence import Sequence
+from cardiophase.recorder.stage import Stage
 from cardiophase.recording import Recording
 from cardiophase.screening import analyze_recording
 from cardiophase.settings import RecorderSettings
@@ -27,7 +25,6 @@ from cardiophase_drivers.sensor import Absent, Sensor
 
 _log = logging.getLogger(__name__)
 
-LONGER_TESTS_S = (120.0, 300.0)  # enough beats for the variability; its customary five minutes
 _LOOK_BACK_S, _HURRY_S = 1.5, 0.3  # before a test's end
 _UNWATCHED = ("no_sensor", "waiting", "result")  # no trace is drawn
 _CUT_SHORT = {
@@ -41,7 +38,7 @@ _FAULT = Analysis(
 )
 
 
-class Daemon:
+class Daemon(Stage):
     """Tests are stored as coming from `source`. `analyse` takes a recording, and `after_load` if that is true."""
 
     def __init__(
@@ -55,32 +52,17 @@ class Daemon:
         person: Person | None = None,
         share: bool = False,
     ) -> None:
-        self.live = Live()
-        self.seat = Seat(person)
-        self.one_test_each = False  # as on site, where the next fingers may be a stranger's
-        self.seat_lapses = False  # there, when a test begins; unless `test_again` announces it
-        self.duration_s = settings.duration_s  # of the next test
+        super().__init__(settings, person)
         self.store = store
         self.progressed_s = time.monotonic()  # when it last dealt with samples, or with word that there are none
-        self.active_s = time.monotonic()  # when the person last did anything
         self.keeper = Keeper(store, source, share)
         self.listener = Listener()
         self.analyse = analyse
         self._sensor = sensor
         self._began_with = person
-        self._settings = settings
-        self._lengths_s = (settings.duration_s, *(each for each in LONGER_TESTS_S if each > settings.duration_s))
-        self._sequence: Sequence | None = None
         self._under_load: Sequence | None = None  # the sequence that the test under way belongs to
         self._earlier: asyncio.Task[Earlier] | None = None
-        self._machine = Machine(settings.duration_s)
         self._display = DisplayFilter()
-        self._warnings: dict[str, str | None] = {}
-        self._outcome: Outcome | None = None
-        self._expiry: asyncio.TimerHandle | None = None
-        self._person: str | None = None
-        self._cancelled = False
-        self._delivery: Delivery | None = None
 
     async def outcomes(self) -> AsyncGenerator[Outcome]:
         """Runs the daemon, and gives each result once it is stored and shown.
@@ -97,51 +79,10 @@ class Daemon:
                 self.progressed_s = time.monotonic()
                 self._publish()
 
-    @property
-    def expecting(self) -> bool:
-        """A simulated person has been chosen, and no sample has been looked at since."""
-        return self._cancelled
-
-    @property
-    def tested(self) -> Person | None:
-        """Whose the next test is; None for a guest."""
-        return self.seat.person
-
-    @property
-    def busy(self) -> bool:
-        return self._machine.phase in ("recording", "analysing")
-
-    def give_seat(self, seat: Seat, *, lapses: bool = False) -> None:
-        """Nothing of the last person's stays: no result, no recovery test and no longer length."""
-        self.seat, self._outcome, self._sequence, self.seat_lapses = seat, None, None, lapses
-        self.stay()
-        self.choose_length(self._settings.duration_s)
-
     def disown(self) -> None:
         """The test under way is a stranger's after all, so it becomes a guest's."""
         self._began_with = self._under_load = self._earlier = None
         self.give_seat(Seat())
-
-    def test_again(self) -> None:
-        self.seat_lapses = False
-        self.stay()
-        self.dismiss()
-
-    def show(self, outcome: Outcome) -> None:
-        """For a result that came from a file. It is no part of a recovery test, so that ends."""
-        self._outcome, self._sequence, self.seat_lapses = outcome, None, True
-        self.stay()
-        self._publish()
-
-    def show_symptoms(self, test_id: str | None, felt: tuple[str, ...]) -> None:
-        """Whoever feels unwell is not asked to exercise."""
-        outcome = self._outcome
-        if outcome and felt and test_id == (outcome.test_id or outcome.held_id):
-            self._outcome = replace(outcome, symptoms=felt, offers_recovery=False)
-            if self._sequence:
-                self._sequence.on("symptoms")
-            self.stay()
-            self._publish()
 
     def show_storage(self) -> None:
         """Call it when the keeper may have got on, or failed."""
@@ -149,50 +90,6 @@ class Daemon:
         if outcome and outcome.held_id and not keeper.holds(outcome.held_id):
             self._outcome = replace(outcome, test_id=outcome.held_id, held_id=None)
         self._warnings.update(keeper.warnings())
-        self._publish()
-
-    def stay(self) -> None:
-        """The person is still there, so what is shown gets its full time again."""
-        self.active_s = time.monotonic()
-        if self._expiry:
-            self._expiry.cancel()
-        self._expiry = asyncio.get_running_loop().call_later(self._settings.show_result_s, self.dismiss)
-
-    def dismiss(self) -> None:
-        """Clears the result that is shown, and a recovery test unless that is under way."""
-        self._outcome = None
-        if self._sequence and not self._sequence.running:
-            self._sequence = None
-        self._publish()
-
-    def choose_length(self, duration_s: float) -> None:
-        """For the next test only."""
-        if duration_s not in self._lengths_s:
-            raise InputError(f"a test can last {' or '.join(f'{each:g}' for each in self._lengths_s)} seconds")
-        self.duration_s = duration_s
-        self._machine.set_duration(duration_s)
-        self._publish()
-
-    def answer(self, answer: str) -> None:
-        """Only the green resting test that is on show can start a recovery test."""
-        if answer == "start" and (outcome := self._outcome) and outcome.offers_recovery:
-            self._sequence, self._outcome = Sequence(outcome.analysis, outcome.test_id or outcome.held_id), None
-        elif answer != "start" and answer in get_args(Answer) and self._sequence:
-            self._sequence.on(answer)
-        else:
-            raise InputError("a recovery test starts only from a green resting test, where the settings allow it")
-        self.stay()
-        self._publish()
-
-    def show_delivery(self, delivery: Delivery | None) -> None:
-        self._delivery = delivery
-        self._publish()
-
-    def expect(self, person: str | None) -> None:
-        """Names the simulated person now playing. A new one cancels the test under way, so that no two are mixed."""
-        self._person = person
-        if person is not None:
-            self._cancelled, self._outcome, self._sequence = True, None, None
         self._publish()
 
     def _take(self, event: Block | Absent) -> None:
@@ -246,9 +143,6 @@ class Daemon:
             if self._is_lapsing():
                 self.seat = Seat()
         self._under_load, self._began_with = self._sequence, self.tested
-
-    def _is_lapsing(self) -> bool:
-        return self.one_test_each and self.seat_lapses and self.seat.chosen
 
     def _advance(self, event: Block | Absent) -> bool:
         """Runs the machine until it needs more samples, or a verdict. True for a verdict."""
@@ -317,25 +211,3 @@ class Daemon:
         if text := self._machine.signal.rate_warning:
             notes.append(Message("rate", text))
         return notes
-
-    def _publish(self) -> None:
-        machine = self._machine
-        phase = "waiting" if machine.phase == "result" and not self._outcome else machine.phase
-        if self._delivery and self._delivery.person != (self.tested and self.tested.id):
-            self._delivery = replace(self._delivery, person=None, notes=())  # not for the next person's eyes
-        status = Status(
-            phase=phase,
-            contact=machine.contact,
-            recorded_s=0.0 if phase == "waiting" else machine.recorded_s,
-            target_s=machine.target_s,
-            warnings=tuple(Message(code, text) for code, text in self._warnings.items() if text),
-            outcome=None if phase == "contact" else self._outcome,  # back again if it was only a brush
-            person=self._person,
-            lengths_s=self._lengths_s,
-            recovery=self._sequence.view() if self._sequence else None,
-            delivery=self._delivery,
-            seat=self.seat,
-            seat_lapses=self._is_lapsing(),
-        )
-        if status != self.live.status:
-            self.live.publish(status)

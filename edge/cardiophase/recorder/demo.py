@@ -15,8 +15,9 @@ from cardiophase.analysis.result import Analysis, Message
 from cardiophase.errors import CardiophaseError, InputError
 from cardiophase.generator import PEOPLE, Heart, generate
 from cardiophase.live import Seat
-from cardiophase.recorder.daemon import LONGER_TESTS_S, Daemon
+from cardiophase.recorder.daemon import Daemon
 from cardiophase.recorder.machine import longest_s
+from cardiophase.recorder.stage import LONGER_TESTS_S
 from cardiophase.recording import Recording
 from cardiophase.screening import analyze_recording
 from cardiophase.settings import RecorderSettings

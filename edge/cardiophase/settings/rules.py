@@ -1,76 +1,19 @@
-"""The settings file and the data folder. `docs/usage.md` describes each key."""
+"""Which keys and values are allowed. It does no I/O."""
 
-import codecs
 import ipaddress
-import os
-import tomllib
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from difflib import get_close_matches
-from pathlib import Path
 from typing import Any
 
 from cardiophase.errors import InputError
+from cardiophase.settings.sections import PageSettings, PeopleSettings, RecorderSettings, Settings, SignalSettings
 from cardiophase_drivers.protocols import PROFILES
 from cardiophase_drivers.settings import SensorSettings
 from cardiophase_drivers.signals import LANGUAGES, Pins
 from cardiophase_drivers.timebase import USABLE_HZ
 
-FILE_NAME = "settings.toml"
-_MAX_BYTES = 100_000
 _LIMIT_FACTOR = 4
 _SHORTEST_PASSWORD = 8
-
-
-@dataclass(frozen=True)
-class RecorderSettings:
-    duration_s: float = 30.0
-    show_result_s: float = 120.0
-    person: str | None = None
-    recovery: bool = False
-
-
-@dataclass(frozen=True)
-class PageSettings:
-    enabled: bool = True
-    host: str = "127.0.0.1"
-    port: int = 8470
-    password: str | None = field(default=None, repr=False)  # for browsers on other machines
-    files: bool | None = None  # offer downloads and the drop zone; None: except on a site's shared screen
-
-
-@dataclass(frozen=True)
-class PeopleSettings:
-    mode: str = "home"
-    idle_s: float | None = None
-
-    @property
-    def on_site(self) -> bool:
-        return self.mode == "site"
-
-    @property
-    def patience_s(self) -> float:
-        return self.idle_s or (60.0 if self.on_site else 600.0)
-
-
-@dataclass(frozen=True)
-class SignalSettings:
-    """The sections [panel] and [voice]. None is on for a Raspberry Pi, and off elsewhere."""
-
-    panel: bool | None = None
-    pins: Pins = field(default_factory=Pins)
-    voice: bool | None = None
-
-
-@dataclass(frozen=True)
-class Settings:
-    sensor: SensorSettings
-    test: RecorderSettings
-    page: PageSettings
-    limits: Mapping[str, float] = field(default_factory=dict)  # only those that were changed
-    people: PeopleSettings = PeopleSettings()
-    signals: SignalSettings = SignalSettings()
-    language: str = "en"
 
 
 @dataclass(frozen=True)
@@ -136,44 +79,7 @@ def is_loopback(host: str) -> bool:
         return host.lower() == "localhost"
 
 
-def chosen_data_dir(flag: str | None) -> Path | None:
-    chosen = flag or os.environ.get("CARDIOPHASE_DATA")
-    return Path(chosen).expanduser() if chosen else None
-
-
-def data_dir(flag: str | None) -> Path:
-    shared = Path(os.environ.get("XDG_DATA_HOME") or "~/.local/share").expanduser()
-    return chosen_data_dir(flag) or shared / "cardiophase"
-
-
-def load(folder: Path, file: str | None = None) -> Settings:
-    """The settings in `file`, which must exist; else those in the data folder, if there are any."""
-    path = Path(file) if file else folder / FILE_NAME
-    try:
-        return _checked(read_toml(path) if file or os.path.exists(path) else {})  # noqa: PTH110 (never raises)
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}") from error
-    except ValueError as error:
-        raise InputError(f"{path}: {error}") from error
-
-
-def read_toml(path: Path) -> dict[str, Any]:
-    with path.open("rb") as file:
-        data = file.read(_MAX_BYTES + 1)
-    if len(data) > _MAX_BYTES:
-        raise InputError(f"a settings file may have at most {_MAX_BYTES:,} bytes")
-    wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    text = data.decode("utf-16" if wide else "utf-8-sig", errors="replace")  # a comment may be in any code page
-    lines = text.replace("\r\n", "\n").replace("\r", "\n").split("\n")
-    try:
-        return tomllib.loads("\n".join(lines) + "\n")
-    except tomllib.TOMLDecodeError as error:
-        number = str(error).partition("at line ")[2].partition(",")[0]
-        line = lines[int(number) - 1].strip() if number.isdigit() else ""
-        raise InputError(f"{error}: {line[:60]}" if line and "password" not in line else str(error)) from error
-
-
-def _checked(tables: dict[str, Any]) -> Settings:
+def checked(tables: dict[str, Any]) -> Settings:
     limits = _checked_limits(tables.pop("limits", {}))
     if not LANGUAGE.allows(language := tables.pop("language", "en")):
         raise InputError(f"language is {language!r}; it must be {LANGUAGE}")

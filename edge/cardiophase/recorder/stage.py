@@ -1,0 +1,148 @@
+"""Whose turn it is and what is on show, and all that a page or a button may ask of that."""
+
+import asyncio
+import time
+from dataclasses import replace
+from typing import get_args
+
+from cardiophase.analysis.result import Message
+from cardiophase.errors import InputError
+from cardiophase.live import Answer, Delivery, Live, Outcome, Seat, Status
+from cardiophase.recorder.machine import Machine
+from cardiophase.recorder.sequence import Sequence
+from cardiophase.settings import RecorderSettings
+from cardiophase.store import Person
+
+LONGER_TESTS_S = (120.0, 300.0)  # enough beats for the variability; its customary five minutes
+
+
+class Stage:
+    """The daemon less its sensor, analysis and disk. Each change is published on `live`."""
+
+    def __init__(self, settings: RecorderSettings, person: Person | None) -> None:
+        self.live = Live()
+        self.seat = Seat(person)
+        self.one_test_each = False  # as on site, where the next fingers may be a stranger's
+        self.seat_lapses = False  # there, when a test begins; unless `test_again` announces it
+        self.duration_s = settings.duration_s  # of the next test
+        self.active_s = time.monotonic()  # when the person last did anything
+        self._settings = settings
+        self._lengths_s = (settings.duration_s, *(each for each in LONGER_TESTS_S if each > settings.duration_s))
+        self._sequence: Sequence | None = None
+        self._machine = Machine(settings.duration_s)
+        self._warnings: dict[str, str | None] = {}
+        self._outcome: Outcome | None = None
+        self._expiry: asyncio.TimerHandle | None = None
+        self._person: str | None = None
+        self._cancelled = False
+        self._delivery: Delivery | None = None
+
+    @property
+    def expecting(self) -> bool:
+        """A simulated person has been chosen, and no sample has been looked at since."""
+        return self._cancelled
+
+    @property
+    def tested(self) -> Person | None:
+        """Whose the next test is; None for a guest."""
+        return self.seat.person
+
+    @property
+    def busy(self) -> bool:
+        return self._machine.phase in ("recording", "analysing")
+
+    def give_seat(self, seat: Seat, *, lapses: bool = False) -> None:
+        """Nothing of the last person's stays: no result, no recovery test and no longer length."""
+        self.seat, self._outcome, self._sequence, self.seat_lapses = seat, None, None, lapses
+        self.stay()
+        self.choose_length(self._settings.duration_s)
+
+    def test_again(self) -> None:
+        self.seat_lapses = False
+        self.stay()
+        self.dismiss()
+
+    def show(self, outcome: Outcome) -> None:
+        """For a result that came from a file. It is no part of a recovery test, so that ends."""
+        self._outcome, self._sequence, self.seat_lapses = outcome, None, True
+        self.stay()
+        self._publish()
+
+    def show_symptoms(self, test_id: str | None, felt: tuple[str, ...]) -> None:
+        """Whoever feels unwell is not asked to exercise."""
+        outcome = self._outcome
+        if outcome and felt and test_id == (outcome.test_id or outcome.held_id):
+            self._outcome = replace(outcome, symptoms=felt, offers_recovery=False)
+            if self._sequence:
+                self._sequence.on("symptoms")
+            self.stay()
+            self._publish()
+
+    def stay(self) -> None:
+        """The person is still there, so what is shown gets its full time again."""
+        self.active_s = time.monotonic()
+        if self._expiry:
+            self._expiry.cancel()
+        self._expiry = asyncio.get_running_loop().call_later(self._settings.show_result_s, self.dismiss)
+
+    def dismiss(self) -> None:
+        """Clears the result that is shown, and a recovery test unless that is under way."""
+        self._outcome = None
+        if self._sequence and not self._sequence.running:
+            self._sequence = None
+        self._publish()
+
+    def choose_length(self, duration_s: float) -> None:
+        """For the next test only."""
+        if duration_s not in self._lengths_s:
+            raise InputError(f"a test can last {' or '.join(f'{each:g}' for each in self._lengths_s)} seconds")
+        self.duration_s = duration_s
+        self._machine.set_duration(duration_s)
+        self._publish()
+
+    def answer(self, answer: str) -> None:
+        """Only the green resting test that is on show can start a recovery test."""
+        if answer == "start" and (outcome := self._outcome) and outcome.offers_recovery:
+            self._sequence, self._outcome = Sequence(outcome.analysis, outcome.test_id or outcome.held_id), None
+        elif answer != "start" and answer in get_args(Answer) and self._sequence:
+            self._sequence.on(answer)
+        else:
+            raise InputError("a recovery test starts only from a green resting test, where the settings allow it")
+        self.stay()
+        self._publish()
+
+    def show_delivery(self, delivery: Delivery | None) -> None:
+        self._delivery = delivery
+        self._publish()
+
+    def expect(self, person: str | None) -> None:
+        """Names the simulated person now playing. A new one cancels the test under way, so that no two are mixed."""
+        self._person = person
+        if person is not None:
+            self._cancelled, self._outcome, self._sequence = True, None, None
+        self._publish()
+
+    def _is_lapsing(self) -> bool:
+        return self.one_test_each and self.seat_lapses and self.seat.chosen
+
+    def _publish(self) -> None:
+        machine = self._machine
+        phase = "waiting" if machine.phase == "result" and not self._outcome else machine.phase
+        if self._delivery and self._delivery.person != (self.tested and self.tested.id):
+            self._delivery = replace(self._delivery, person=None, notes=())  # not for the next person's eyes
+        status = Status(
+            phase=phase,
+            contact=machine.contact,
+            recorded_s=0.0 if phase == "waiting" else machine.recorded_s,
+            target_s=machine.target_s,
+            warnings=tuple(Message(code, text) for code, text in self._warnings.items() if text),
+            outcome=None if phase == "contact" else self._outcome,  # back again if it was only a brush
+            person=self._person,
+            lengths_s=self._lengths_s,
+            recovery=self._sequence.view() if self._sequence else None,
+            delivery=self._delivery,
+            seat=self.seat,
+            seat_lapses=self._is_lapsing(),
+        )
+        if status != self.live.status:
+            self.live.publish(status)
