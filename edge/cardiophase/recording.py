@@ -1,6 +1,7 @@
 """One lead of raw samples, with what is known of the sensor that made it."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -26,24 +27,40 @@ class Recording:
     lead: str | None = None
 
     def __post_init__(self) -> None:
-        if not MIN_RATE_HZ <= self.rate_hz <= MAX_RATE_HZ:
-            raise InputError(f"the rate is {self.rate_hz:g} Hz; it must be from {MIN_RATE_HZ:g} to {MAX_RATE_HZ:g} Hz")
-        if self.highpass_hz is not None and not 0 <= self.highpass_hz <= MAX_HIGHPASS_HZ:
-            raise InputError(f"the high-pass is {self.highpass_hz:g} Hz; it must be from 0 to {MAX_HIGHPASS_HZ:g} Hz")
-        object.__setattr__(self, "samples_mv", _frozen_copy(self.samples_mv))
-        object.__setattr__(self, "rate_hz", float(self.rate_hz))
+        object.__setattr__(self, "rate_hz", checked_rate_hz(self.rate_hz))
+        if self.highpass_hz is not None:
+            object.__setattr__(self, "highpass_hz", _checked_hz("high-pass", self.highpass_hz, 0, MAX_HIGHPASS_HZ))
+        object.__setattr__(self, "calibrated", bool(self.calibrated))
+        samples = as_samples(self.samples_mv)
+        if samples.flags.writeable or not samples.flags.owndata:  # another recording's are shared: days take gigabytes
+            samples = samples.copy()
+            samples.flags.writeable = False
+        object.__setattr__(self, "samples_mv", samples)
 
     @property
     def duration_s(self) -> float:
         return len(self.samples_mv) / self.rate_hz
 
 
-def _frozen_copy(samples: ArrayLike) -> NDArray[np.float64]:
+def as_samples(samples: ArrayLike) -> NDArray[np.float64]:
+    """One lead as floats. What a masked array hides is missing, which `np.asarray` would forget."""
     try:
-        copy = np.array(samples, dtype=np.float64)
+        floats = np.asarray(samples, dtype=np.float64)
     except (TypeError, ValueError) as error:
         raise InputError(f"the samples must be numbers: {error}") from error
-    if copy.ndim != 1:
-        raise InputError(f"the samples have shape {copy.shape}; pass one lead as a one-dimensional array")
-    copy.flags.writeable = False
-    return copy
+    if floats.ndim != 1:
+        raise InputError(f"the samples have shape {floats.shape}; pass one lead as a one-dimensional array")
+    hidden = getattr(samples, "recordmask", None)  # asking numpy.ma would import it for every caller
+    return floats if hidden is None else np.where(hidden, np.nan, floats)
+
+
+def checked_rate_hz(rate_hz: float) -> float:
+    return _checked_hz("rate", rate_hz, MIN_RATE_HZ, MAX_RATE_HZ)
+
+
+def _checked_hz(name: str, value: Any, least: float, most: float) -> float:
+    if np.ndim(value) or not hasattr(value, "__float__"):
+        raise InputError(f"the {name} must be a number of hertz, not {type(value).__name__}")
+    if not least <= float(value) <= most:
+        raise InputError(f"the {name} is {float(value):g} Hz; it must be from {least:g} to {most:g} Hz")
+    return float(value)

@@ -8,12 +8,13 @@ import subprocess
 import sys
 import tty
 from contextlib import contextmanager
+from unittest.mock import Mock
 
 import httpx
 import numpy as np
 import pytest
 
-from cardiophase import analyze, read
+from cardiophase import analyze, cli, read
 from cardiophase.files import write_csv
 from cardiophase.generator import PEOPLE, Heart, generate
 from cardiophase.recording import Recording
@@ -162,6 +163,10 @@ def test_generate_writes_a_bench_waveform(tmp_path):
         (("demo", "--speed", "0"), "--speed"),
         (("demo", "--rate", "250"), "--replay"),
         (("analyze", "x.csv", "--rate", "nan"), "--rate"),
+        (("analyze", "x.csv", "--unit", "inch"), "--unit"),
+        (("decompress", "x.cph", "x.csv", "--start", "noon"), "H:MM:SS"),
+        (("decompress", "x.cph", "--start", "5"), "name a .csv file"),
+        (("generate", "x.csv", "--heart-rate", "900"), "--heart-rate is 900"),
         (("generate", "x.csv", "--rhythm", "foo"), "sinus"),
     ],
 )
@@ -183,6 +188,43 @@ def test_a_closed_pipe_is_no_error():
     with started("history") as process:
         process.stdout.close()
         assert (process.wait(60), process.stderr.read()) == (0, "")
+
+
+def unheard(*arguments):
+    """The exit status with both outputs in a pipe that nobody reads, as after `2>&1 | head`."""
+    reader, writer = os.pipe()
+    os.close(reader)
+    with os.fdopen(writer, "wb") as pipe:
+        command = [*COMMAND, *map(str, arguments)]
+        return subprocess.run(command, stdout=pipe, stderr=pipe, timeout=120, check=False).returncode
+
+
+def test_a_closed_pipe_cuts_no_import_or_report_short(tmp_path, data_dir):
+    files = [tmp_path / f"{seconds}.csv" for seconds in (10, 11, 12)]
+    for file in files:
+        write_csv(file, Recording(heart(int(file.stem)), 250))
+    assert unheard("import", *files, "--person", "NAME") == 0
+    assert len(list(Store(data_dir).tests())) == 3
+    assert unheard("analyze", files[0], "--report", tmp_path / "report.pdf") == 0
+    assert (tmp_path / "report.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_a_closed_pipe_hides_no_failure(tmp_path):
+    assert unheard("analyze", tmp_path / "missing.csv", csv_of(tmp_path, heart(10))) == 1
+    assert unheard("verify", "--only", "voltage", "--wrong-gain", 1.1) == 1
+
+
+def test_a_report_that_cannot_be_written_is_refused_before_any_analysis(tmp_path):
+    done = call("analyze", csv_of(tmp_path, heart(10)), "--report", tmp_path / "no" / "report.pdf", status=1)
+    assert (done.stdout, "cannot write" in done.stderr) == ("", True)
+
+
+@pytest.mark.parametrize(("error", "said"), [(MemoryError, "too little memory"), (KeyboardInterrupt, "stopped")])
+def test_a_failure_while_the_commands_load_gets_one_line(monkeypatch, capsys, error, said):
+    monkeypatch.setattr(cli, "import_module", Mock(side_effect=error))
+    assert cli.main(["rules"]) == 1
+    [line] = capsys.readouterr().err.splitlines()
+    assert said in line
 
 
 @pytest.mark.parametrize("arguments", [["--help"], ["history"]])

@@ -3,6 +3,7 @@ import os
 import pty
 import subprocess
 import sys
+from contextlib import suppress
 
 import numpy as np
 import pytest
@@ -71,8 +72,8 @@ def test_a_csv_file_keeps_its_gaps_and_its_sensor(tmp_path):
     [
         (["compress", "day", "day.dat"], "there already"),
         (["compress", "day", "--lead", "aVF"], "no lead 'aVF'"),
-        (["compress", "day", "no/such/folder.cph", "--prdn", "0"], "cannot write"),
-        (["compress", "night.hea"], "night.hea"),
+        (["compress", "night.hea"], "cardiophase: night.hea: No such file"),
+        (["compress", "day", "--unit", "nV"], "which no ECG does"),
         (["decompress", "day.dat", "out.csv"], "not a Cardiophase record"),
         (["decompress", "night.cph"], "night.cph"),
     ],
@@ -83,6 +84,23 @@ def test_a_failure_is_one_line_and_changes_no_file(holter, tmp_path, capsys, arg
     (line,) = capsys.readouterr().err.splitlines()
     assert cause in line
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+@pytest.mark.parametrize("out", ["no/such/folder.cph", "."])
+def test_an_output_that_cannot_be_written_is_refused_before_the_work(holter, monkeypatch, capsys, out):
+    monkeypatch.setattr(streaming, "encode", lambda *_: pytest.fail("it began"))
+    assert main(["compress", "day", out]) == 1
+    assert "cannot write" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("command", [["decompress", "day.cph"], ["generate", "--duration", "1"]])
+def test_only_our_own_csv_is_replaced(holter, tmp_path, capsys, command):
+    main(["compress", "day", "--prdn", "0"])
+    (tmp_path / "watch.csv").write_text("the only copy")
+    assert main([*command, "watch.csv"]) == 1
+    assert "there already" in capsys.readouterr().err
+    assert (tmp_path / "watch.csv").read_text() == "the only copy"
+    assert main([*command, "ours.csv"]) == main([*command, "ours.csv"]) == 0
 
 
 @pytest.mark.parametrize("damage", [lambda data: data[:-600], lambda data: data[:500] + b"\x55" + data[501:]])
@@ -106,5 +124,9 @@ def test_a_terminal_shows_the_progress(holter):
     command = [sys.executable, "-m", "cardiophase", "compress", "day", "--prdn", "0"]
     subprocess.run(command, stderr=terminal, env=os.environ | {"TERM": "xterm"}, check=True, capture_output=False)
     os.close(terminal)
-    assert b"3/3  0:02:00" in os.read(screen, 10_000)
+    shown = b""
+    with suppress(OSError):  # how Linux ends a terminal's output
+        while part := os.read(screen, 10_000):
+            shown += part
     os.close(screen)
+    assert b"3/3  0:02:00" in shown

@@ -74,6 +74,11 @@ def test_a_failure_is_one_line_and_writes_nothing(store, tmp_path, capsys, argum
     assert [path.name for path in tmp_path.iterdir()] == ["data"]
 
 
+def test_an_empty_store_has_no_last_test(data_dir, tmp_path, capsys):
+    assert main(["export", "last", str(tmp_path / "a.csv")]) == 1
+    assert capsys.readouterr().err == f"cardiophase: there is no test in {data_dir} yet\n"
+
+
 @pytest.mark.parametrize("arguments", [["0001", "a.doc"], ["history", "a.pdf"], ["", "a.pdf"]])
 def test_a_wrong_call(arguments):
     with pytest.raises(SystemExit, match="2"):

@@ -115,7 +115,7 @@ def test_the_pieces_can_be_served_one_by_one(recording, result, about):
     pieces = fhir.resources(recording, result, about)
     paths = {f"{each['resourceType']}/{each['id']}" for each in pieces}
     assert {each["reference"] for each in walk(pieces) if isinstance(each, dict) and "reference" in each} < paths
-    assert {fhir.test_id_of(each["id"]) for each in pieces if "status" in each} == {about.id}
+    assert {each["id"].partition(".")[0] for each in pieces if "status" in each} == {about.id}
     assert fhir.resources(None, result, about) == [each for each in pieces if not each["id"].endswith(".ecg")]
     found = Bundle.model_validate(fhir.searchset([fhir.patient(about)], "https://clinic.test/fhir/", total=1))
     assert found.entry[0].fullUrl == "https://clinic.test/fhir/Patient/p-1"

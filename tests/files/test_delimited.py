@@ -105,6 +105,31 @@ def test_a_clock_may_pass_midnight(load):
     assert_is_the_ecg(load(before + rows("00:00:0{t:.3f},{mv}", after, ECG_MV[500:]), unit="mV"))
 
 
+def test_a_twelve_hour_clock_may_pass_one_o_clock(load):
+    before, after = rows("12:59:5{t:.3f} PM,{mv}", TIMES_S[:500] + 8, ECG_MV[:500]), TIMES_S[:500]
+    assert_is_the_ecg(load(before + rows("1:00:0{t:.3f} PM,{mv}", after, ECG_MV[500:]), unit="mV"))
+
+
+def test_a_given_rate_overrules_a_comment_but_not_in_silence(load, caplog):
+    assert_is_the_ecg(load("# fs = 251\necg_mv\n" + rows("{mv}"), rate_hz=250))
+    assert not caplog.messages
+    assert_is_the_ecg(load("# fs = 500\necg_mv\n" + rows("{mv}"), rate_hz=250))
+    assert caplog.messages == ["ecg.csv: it states 500 Hz, but is read at 250 Hz"]
+
+
+@pytest.mark.parametrize("title", ["50 Hz", "Rate,120", "fs = 500"])
+def test_a_title_that_passes_for_a_rate_can_be_overruled(load, title):
+    assert_is_the_ecg(load(f"{title}\necg_mv\n" + rows("{mv}"), rate_hz=250))
+
+
+@pytest.mark.parametrize(
+    ("rate", "row"), [("512,Messrate,508 Hertz", "{n:03},{uv:.0f}"), ("Messrate;512;508 Hertz", "{uv:.0f};{n:03}")]
+)
+def test_a_watch_export_split_at_its_decimal_commas_is_refused(load, rate, row):
+    with pytest.raises(InputError, match="split at their decimal commas"):
+        load(f"{rate}\n\nEinheit,µV\n\n" + rows(row))
+
+
 REFUSALS = {
     "it is empty": ("", {}),
     "no samples": ("time,ecg\n", {}),
@@ -114,6 +139,12 @@ REFUSALS = {
     "give that with --rate": ("time,ecg\n" + rows("{n},{mv}"), {}),
     "does not say how many samples": ("Rate,120 bpm\necg\n" + rows("{mv}"), {}),
     "250 Hz, not 500 Hz": (PLAIN, {"rate_hz": 500}),
+    "250 Hz, not 360 Hz": (LAYOUTS["keys and values"], {"rate_hz": 360}),
+    "250 Hz, not 1000 Hz": ('# {"sampling rate": 250}\n' + rows("{mv}"), {"rate_hz": 1000}),
+    "read as mV the signal swings": (PLAIN, {"unit": "mV"}),
+    "read as nV the signal swings": (PLAIN, {"unit": "nV"}),
+    "its leads are 'Lead I'": (LAYOUTS["keys and values"], {"lead": "II"}),
+    "a number of hertz, not str": (PLAIN, {"rate_hz": "250"}),
     "must be from 100": (rows("{mv}"), {"rate_hz": 0}),
     "several rates": ("# fs=250\n# sampling rate 500\n" + rows("{mv}"), {}),
     "choose one of 'II', 'V5' with --lead": ("t,II,V5\n" + rows("{t:.3f},{mv},{x}"), {}),

@@ -5,49 +5,17 @@ The first line of its docstring is its help. It imports whatever is slow inside 
 
 import argparse
 from collections.abc import Sequence
+from importlib import import_module
+from types import ModuleType
 
-from cardiophase.cli import (
-    analyze,
-    compress,
-    consent,
-    decompress,
-    demo,
-    doctor,
-    enrol,
-    export,
-    generate,
-    history,
-    import_files,
-    people,
-    rules,
-    run,
-    setup,
-    sync,
-    verify,
-)
 from cardiophase.cli.frame import Parser, exit_status
 from cardiophase.cli.output import CAVEAT
 from cardiophase.release import version
 
-COMMANDS = {
-    "demo": demo,
-    "run": run,
-    "analyze": analyze,
-    "import": import_files,
-    "history": history,
-    "export": export,
-    "people": people,
-    "consent": consent,
-    "enrol": enrol,
-    "sync": sync,
-    "doctor": doctor,
-    "verify": verify,
-    "rules": rules,
-    "generate": generate,
-    "compress": compress,
-    "decompress": decompress,
-    "setup": setup,
-}
+COMMANDS = (
+    *("demo", "run", "analyze", "import", "history", "export", "people", "consent", "enrol", "sync"),
+    *("doctor", "verify", "rules", "generate", "compress", "decompress", "setup"),
+)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -62,8 +30,13 @@ def _dispatch(argv: Sequence[str] | None) -> int:
         return 0
     if arguments.command is None:
         parser.error(f"choose a command: {', '.join(COMMANDS)}")
-    status: int = COMMANDS[arguments.command].run(arguments)
+    status: int = _module(arguments.command).run(arguments)
     return status
+
+
+def _module(command: str) -> ModuleType:
+    """Imported as part of the job, so that Ctrl-C during a slow start gets one line too."""
+    return import_module(f"{__name__}.{'import_files' if command == 'import' else command}")
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -71,7 +44,8 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="store_true", help="print the release and exit")
     _add_shared(parser, default=None)
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")
-    for name, module in COMMANDS.items():
+    for name in COMMANDS:
+        module = _module(name)
         summary = (module.__doc__ or "").partition("\n")[0]
         command = commands.add_parser(name, help=summary, description=summary)
         module.configure(command)

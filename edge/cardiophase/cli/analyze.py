@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from cardiophase.cli import batch
 from cardiophase.exports import About, save
 from cardiophase.exports.formats import PAPERS
+from cardiophase.exports.saving import check_writable
 
 if TYPE_CHECKING:
     from cardiophase.analysis.result import Analysis
@@ -18,7 +19,9 @@ if TYPE_CHECKING:
 def configure(parser: argparse.ArgumentParser) -> None:
     batch.configure(parser)
     parser.add_argument("--report", metavar="OUT.pdf", type=_pdf, help="also write a PDF with a report on each file")
-    parser.add_argument("--paper", choices=PAPERS, type=str.lower, default=PAPERS[0], help="of the report")
+    parser.add_argument(
+        "--paper", choices=PAPERS, type=str.lower, default=PAPERS[0], help="of the report (default: a4)"
+    )
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -30,7 +33,9 @@ def run(arguments: argparse.Namespace) -> int:
             reports.append((recording, result, About(source="import", origin=Path(file).name)))
         return result
 
-    status = batch.run(arguments, collect)
+    if arguments.report:
+        check_writable(arguments.report)
+    status = batch.run(arguments, collect, only_prints=not arguments.report)
     if reports:
         from cardiophase.exports.pdf import reports_pdf
 

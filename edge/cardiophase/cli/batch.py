@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import argparse
+import sys
 from collections.abc import Callable
+from contextlib import nullcontext
 from typing import TYPE_CHECKING, Any
 
 from cardiophase.cli import options
-from cardiophase.cli.output import complain, print_caveat, print_result
+from cardiophase.cli.output import complain, print_caveat, print_result, reader_may_leave
 from cardiophase.cli.progress import Progress
 from cardiophase.errors import InputError
 
@@ -22,28 +24,39 @@ def configure(parser: argparse.ArgumentParser) -> None:
     options.add_json(parser)
 
 
-def run(arguments: argparse.Namespace, finish: Callable[[str, Recording, Analysis], dict[str, Any]]) -> int:
-    """Prints what `finish` makes of each file's analysis. Returns 1 if any file could not be read."""
+def run(
+    arguments: argparse.Namespace, finish: Callable[[str, Recording, Analysis], dict[str, Any]], *, only_prints: bool
+) -> int:
+    """Prints what `finish` makes of each file's analysis. Returns 1 if any file could not be read.
+
+    Unless the job `only_prints`, it goes on to the last file even when nobody reads the output any more.
+    """
     from cardiophase.cli.models import load_models
     from cardiophase.files import read
     from cardiophase.screening import analyze_recording
 
     limits = options.loaded_settings(arguments).limits
-    done = 0
-    with Progress(len(arguments.files)) as progress:
+    failed = 0
+    with reader_may_leave(sys.stdout), Progress(len(arguments.files)) as progress:
         for file in arguments.files:
             try:
                 with progress.step(file):
                     recording = read(file, lead=arguments.lead, rate_hz=arguments.rate, unit=arguments.unit)
                     load_models()
                     analysis = analyze_recording(recording, limits=limits)
-            except InputError as error:
-                complain(error)
-            except Exception as error:  # ours or for lack of memory; the other files may be fine all the same
-                complain(f"{file}: it could not be analysed ({type(error).__name__}: {error})")
+            except Exception as error:  # even after one of ours, the other files may be fine
+                complain(error if isinstance(error, InputError) else f"{file}: {_unexpected(error)}")
+                failed += 1
             else:
-                print_result({"file": file, **finish(file, recording, analysis)}, as_json=arguments.json)
-                done += 1
-    if done:
-        print_caveat(as_json=arguments.json)
-    return 0 if done == len(arguments.files) else 1
+                result = {"file": file, **finish(file, recording, analysis)}
+                with nullcontext() if only_prints else reader_may_leave(sys.stdout):
+                    print_result(result, as_json=arguments.json)
+        if failed < len(arguments.files):
+            print_caveat(as_json=arguments.json)
+    return 1 if failed else 0
+
+
+def _unexpected(error: Exception) -> str:
+    if isinstance(error, MemoryError):
+        return "it is too long for this computer's memory"
+    return f"it could not be analysed ({type(error).__name__}: {error})"

@@ -16,8 +16,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--prdn", metavar="P", type=float, help=error)
     leads = "a lead to keep; repeat it for more, and the first aligns the rest (default: all of a WFDB record's)"
     parser.add_argument("--lead", metavar="L", action="append", default=[], help=leads)
-    parser.add_argument("--rate", metavar="HZ", type=options.RATE, help="samples a second, where the file does not say")
-    parser.add_argument("--unit", metavar="U", help="V, mV, uV, nV, or counts for an unknown gain")
+    options.add_rate_and_unit(parser)
     options.add_json(parser)
 
 

@@ -1,6 +1,7 @@
 """Decode a .cph record, or any part of it, to CSV; or check it and say what it holds."""
 
 import argparse
+import re
 from contextlib import closing
 from pathlib import Path
 
@@ -19,9 +20,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def seconds(text: str) -> float:
+    if not re.fullmatch(r"(\d{1,9}:){0,2}(\d{1,9}\.?\d*|\.\d+)", text):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a time in seconds, M:SS or H:MM:SS")
     parts = [float(part) for part in text.split(":")]
-    if len(parts) > 3 or not all(0 <= part < 1e12 for part in parts):
-        raise ValueError(text)
     return float(sum(part * 60**place for place, part in enumerate(reversed(parts))))
 
 
@@ -29,9 +30,16 @@ def run(arguments: argparse.Namespace) -> int:
     from cardiophase.compression.records import sample_range
     from cardiophase.compression.streaming import csv_pieces, opened, stepped, summary
     from cardiophase.exports.saving import save
+    from cardiophase.files.csv_writer import check_replaceable
 
     if arguments.out and Path(arguments.out).suffix.lower() not in (".csv", ".txt", ""):
         arguments.wrong_call(f"{printable(arguments.out)}: the samples are written as CSV, so name a .csv file")
+    if arguments.duration == 0:
+        arguments.wrong_call("--duration must be above 0")
+    if arguments.out:
+        check_replaceable(Path(arguments.out))
+    elif arguments.start or arguments.duration or arguments.lead:
+        arguments.wrong_call("--start, --duration and --lead choose what is written, so name a .csv file")
     with opened(Path(arguments.file)) as reader:
         header = reader.header
         start, stop = sample_range(header, arguments.start, arguments.duration)

@@ -4,6 +4,7 @@ import argparse
 from itertools import islice
 from pathlib import Path
 
+from cardiophase.cli import options
 from cardiophase.cli.output import tell
 from cardiophase.errors import InputError
 from cardiophase.exports import FORMATS, PAPERS, save
@@ -26,11 +27,11 @@ def run(arguments: argparse.Namespace) -> int:
     wanted, extension = arguments.id.strip().lower(), Path(arguments.out).suffix.lower()
     allowed = [".csv"] if wanted == "history" else list(FORMATS)
     if extension not in allowed:
-        arguments.wrong_call(f"OUT must end in {' or '.join(allowed)}")
+        arguments.wrong_call(f"OUT must end in {'one of ' * (len(allowed) > 1)}{', '.join(allowed)}")
     if not wanted:
         arguments.wrong_call("ID is empty")
     store = Store(data_dir(arguments.data_dir))
-    person = None if arguments.person is None else _person_id(store, arguments.person)
+    person = None if arguments.person is None else options.known_person(store, arguments.person).id
     if wanted == "history":
         save(arguments.out, export_history(store, person))
     else:
@@ -44,15 +45,11 @@ def run(arguments: argparse.Namespace) -> int:
     return 0
 
 
-def _person_id(store: Store, name: str) -> str:
-    if person := store.find_person(name):
-        return person.id
-    raise InputError(f"nobody called {name} has been tested in {store.path.parent}")
-
-
 def _find(store: Store, wanted: str, person: str | None) -> StoredTest:
     if wanted == "last":
         found = list(store.tests(last=1, person=person))[-1:]
+        if not found:
+            raise InputError(f"there is no test{' of that person' * bool(person)} in {store.path.parent} yet")
     else:
         found = list(islice((test for test in store.tests(person=person) if test.id.startswith(wanted)), _LISTED))
     if not found:

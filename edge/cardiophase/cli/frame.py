@@ -3,13 +3,12 @@
 import argparse
 import io
 import logging
-import os
 import signal
 import sys
 from collections.abc import Callable
 from typing import NoReturn
 
-from cardiophase.cli.output import tell
+from cardiophase.cli.output import reader_may_leave, tell
 from cardiophase.errors import CardiophaseError
 
 
@@ -26,12 +25,19 @@ def exit_status(program: str, job: Callable[[], int], *also_expected: type[Excep
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     expected: tuple[type[Exception], ...] = (CardiophaseError, OSError, *also_expected)
     try:
-        return job()
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python complains as it exits
+        with reader_may_leave(sys.stdout):
+            return job()
         return 0
     except KeyboardInterrupt:
         tell(f"{program}: stopped before the job was done")
+    except MemoryError:
+        tell(f"{program}: this computer has too little memory for the job")
     except expected as error:
-        tell(f"{program}: {error}")
+        tell(f"{program}: {_cause(error)}")
     return 1
+
+
+def _cause(error: Exception) -> str:
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
+    return str(error)

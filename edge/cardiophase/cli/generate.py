@@ -33,6 +33,8 @@ _NOISE = {
     "tremor_mv": ("--tremor-mv", "muscle noise"),
     "impulses_per_min": ("--impulses-per-min", "single-sample spikes"),
 }
+_FLAGS = {name: flag for name, (flag, _) in (_HEART | _NOISE).items()}
+_FLAGS |= {"duration_s": "--duration", "frequency_hz": "--frequency", "peak_to_peak_mv": "--peak-to-peak-mv"}
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -55,15 +57,17 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from cardiophase.files import write_csv
+    from cardiophase.files.csv_writer import check_replaceable, write_csv
     from cardiophase.recording import Recording
 
     if Path(arguments.out).suffix.lower() not in (".csv", ".txt", ""):
         arguments.wrong_call(f"{printable(arguments.out)}: the signal is written as CSV, so name a .csv file")
+    check_replaceable(Path(arguments.out))
     try:
         recording = Recording(_bench(arguments) if arguments.shape else _heart(arguments), arguments.rate)
     except InputError as error:
-        arguments.wrong_call(str(error))
+        name, _, rest = str(error).partition(" ")
+        arguments.wrong_call(f"{_FLAGS.get(name, name)} {rest}")
     write_csv(arguments.out, recording)
     if arguments.json:
         print_json({"file": arguments.out, "rate_hz": recording.rate_hz, "duration_s": recording.duration_s})

@@ -36,4 +36,4 @@ def run(arguments: argparse.Namespace) -> int:
         test_id = store.add(recording, analysis, source="import", origin=origin, share=arguments.share, person=whose)
         return store.test(test_id).to_dict()
 
-    return batch.run(arguments, keep)
+    return batch.run(arguments, keep, only_prints=False)

@@ -41,8 +41,22 @@ def add_json(parser: argparse.ArgumentParser) -> None:
 
 def add_reading(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--lead", metavar="L", help="the lead or column to read (default: lead I, or the only one)")
+    add_rate_and_unit(parser)
+
+
+def add_rate_and_unit(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--rate", metavar="HZ", type=RATE, help="samples a second, where the file does not say")
-    parser.add_argument("--unit", metavar="U", help="V, mV, uV, nV, or counts for an unknown gain")
+    parser.add_argument("--unit", metavar="U", type=_unit, help="V, mV, uV, nV, or counts for an unknown gain")
+
+
+def _unit(text: str) -> str:
+    from cardiophase.files.units import check_unit
+
+    try:
+        check_unit(text)
+    except InputError as error:
+        raise argparse.ArgumentTypeError(str(error)) from error
+    return text
 
 
 def add_sensor(parser: argparse.ArgumentParser) -> None:

@@ -4,7 +4,9 @@ import json
 import os
 import sys
 import textwrap
-from typing import Any
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, TextIO
 
 CAVEAT = "The light is a screening aid, not a diagnosis. Cardiophase is not a certified medical device."
 _HEADLINES = {
@@ -34,7 +36,18 @@ def complain(problem: object) -> None:
 
 
 def tell(text: str) -> None:
-    print(printable(text), file=sys.stderr, flush=True)
+    with reader_may_leave(sys.stderr):
+        print(printable(text), file=sys.stderr, flush=True)
+
+
+@contextmanager
+def reader_may_leave(stream: TextIO) -> Iterator[None]:
+    """If a pipe closes, as under `head`, only the block ends. Whatever is printed later goes nowhere."""
+    try:
+        yield
+    except BrokenPipeError:
+        with open(os.devnull, "w") as void:  # noqa: PTH123
+            os.dup2(void.fileno(), stream.fileno())
 
 
 def print_json(value: dict[str, Any]) -> None:
@@ -59,8 +72,12 @@ def print_result(result: dict[str, Any], *, as_json: bool) -> None:
     paragraphs.append(result["advice"]["text"])
     if result.get("id"):
         paragraphs.append(f"Stored as {result['id']}.")
-    body = (textwrap.fill(text, 100, initial_indent="  ", subsequent_indent="  ") for text in paragraphs if text)
+    body = map(_indented, filter(None, paragraphs))
     print(f"{title}{light_label(result['light'])}, {_HEADLINES[result['light']]}", *body, "", sep="\n", flush=True)
+
+
+def _indented(text: str) -> str:
+    return textwrap.fill(text, 100, initial_indent="  ", subsequent_indent="    " if text.startswith("- ") else "  ")
 
 
 def print_caveat(*, as_json: bool) -> None:

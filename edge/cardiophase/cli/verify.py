@@ -6,9 +6,8 @@ from collections.abc import Callable
 from functools import cache, partial
 from typing import TYPE_CHECKING, Any
 
-from cardiophase import settings
 from cardiophase.cli import options
-from cardiophase.cli.output import complain, print_json, tell
+from cardiophase.cli.output import complain, print_json, reader_may_leave, tell
 from cardiophase.cli.run import sensor_settings
 from cardiophase.errors import CardiophaseError
 from cardiophase.settings import RULES, Rule
@@ -62,16 +61,18 @@ def run(arguments: argparse.Namespace) -> int:
 
     load_models()
     if not arguments.json:
-        print("A real sensor." if real else "A simulated sensor: this checks the software, not your hardware.")
-        print(_LINE.format("Quantity", "Signal", "Measured", "Limits", "Verdict"), flush=True)
+        with reader_may_leave(sys.stdout):  # the exit status is the verdict, so every check must still run
+            print("A real sensor." if real else "A simulated sensor: this checks the software, not your hardware.")
+            print(_LINE.format("Quantity", "Signal", "Measured", "Limits", "Verdict"), flush=True)
     failed = 0
     for verdict in verify(checks, record):
         failed += not verdict.passed
-        (print_json if arguments.json else _print_row)(verdict.to_dict() | {"simulated": not real})
+        with reader_may_leave(sys.stdout):
+            (print_json if arguments.json else _print_row)(verdict.to_dict() | {"simulated": not real})
     if failed:
         raise CardiophaseError(f"{failed} of {len(checks)} checks failed")
     if not arguments.json:
-        print(f"{len(checks)} of {len(checks)} checks passed.")
+        print(f"{len(checks)} of {len(checks)} checks passed.", flush=True)
     return 0
 
 
@@ -79,7 +80,7 @@ def _on_the_bench(arguments: argparse.Namespace) -> "Callable[[Stimulus], Sensor
     from cardiophase.verification.capture import needed_s
     from cardiophase_drivers.sensor import Sensor
 
-    told = sensor_settings(settings.load(settings.data_dir(arguments.data_dir), arguments.settings).sensor, arguments)
+    told = sensor_settings(options.loaded_settings(arguments).sensor, arguments)
     tell("Take the electrodes off any person, and connect them to the simulator. A wave's size is peak to peak.")
 
     def connect(signal: "Stimulus") -> Sensor:

@@ -11,7 +11,7 @@ from cardiophase.analysis.arrays import Floats
 from cardiophase.compression.blocks import SHARES, analysed, check_prdn, encode, standard_name
 from cardiophase.compression.diagnosis import changes
 from cardiophase.errors import InputError
-from cardiophase.recording import Recording
+from cardiophase.recording import Recording, as_samples
 from cardiophase_sync import codec
 
 
@@ -30,11 +30,12 @@ def compress(
     decoded record gets the same light and beats, β_T within 0.02 and intervals within 4 ms. `lead` names a lead
     other than I.
     """
-    recording = Recording(np.asarray(samples_mv), rate_hz, calibrated, highpass_hz)
+    recording = Recording(as_samples(samples_mv), rate_hz, calibrated, highpass_hz)
     check_prdn(prdn)
     leads, count = recording.samples_mv[None], len(recording.samples_mv)
     size = codec.block_samples_for(count, recording.rate_hz)
-    header = codec.Header(recording.rate_hz, count, size, (codec.Lead(lead or "", bool(calibrated)),), highpass_hz)
+    described = (codec.Lead(lead or "", recording.calibrated),)
+    header = codec.Header(recording.rate_hz, count, size, described, recording.highpass_hz)
     with input_errors():
         if prdn is not None or header.blocks < 2:
             return record_of(leads, header, prdn)

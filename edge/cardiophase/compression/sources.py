@@ -12,7 +12,7 @@ from cardiophase.files import read
 from cardiophase.files.leads import choose_lead, names_ecg
 from cardiophase.files.limits import check_rate
 from cardiophase.files.options import Options
-from cardiophase.files.units import given_scale_mv, stated_scale_mv
+from cardiophase.files.units import mv_per_unit
 from cardiophase.files.wfdb_record import find_header, plain_errors, stated_unit
 from cardiophase.recording import Recording
 from cardiophase_sync.codec import Header, Lead, block_samples_for
@@ -88,7 +88,7 @@ def _streamed(path: Path, leads: Sequence[str], options: Options) -> Source | No
 
     opening = physical(0, min(head.sig_len, _UNIT_CHECK_SAMPLES))
     scales = [
-        given_scale_mv(options.unit) if options.unit else stated_scale_mv(stated_unit(path, channel), values, head.fs)
+        mv_per_unit(stated_unit(path, channel), options.unit, values, head.fs)
         for channel, values in zip(channels, opening, strict=True)
     ]
     described = tuple(Lead(names[each], scale is not None) for each, scale in zip(channels, scales, strict=True))

@@ -12,18 +12,18 @@ from cardiophase.compression.blocks import check_prdn, encode
 from cardiophase.compression.records import input_errors, record_of
 from cardiophase.compression.sources import Source
 from cardiophase.errors import InputError
-from cardiophase.exports.saving import save
-from cardiophase.files.csv_writer import TITLE
+from cardiophase.exports.saving import check_writable, save
+from cardiophase.files.csv_writer import leads_csv
 from cardiophase_sync.codec import Block, Header, Reader, read_header, write_record
 
 Step = Callable[[str], AbstractContextManager[None]]  # entered once for each block, with its time in the record
 _READ_SAMPLES = 1 << 20  # over all leads; opening a WFDB record for every block would be slow
-_ROWS = 10_000
 
 
 def compress_file(source: Source, out: Path, prdn: float | None, step: Step) -> tuple[Header, int]:
     """Returns the record's header and its size in bytes. `out` is written whole or not at all."""
     check_prdn(prdn)
+    check_writable(out)
     header = source.header
     with input_errors():
         if header.blocks < 2:
@@ -31,7 +31,7 @@ def compress_file(source: Source, out: Path, prdn: float | None, step: Step) -> 
             save(out, record)
             return read_header(record), len(record)
         # The index comes first but is known last, and `out` may be a pipe.
-        with tempfile.TemporaryFile(dir=out.parent if out.parent.is_dir() and not out.is_fifo() else None) as draft:
+        with tempfile.TemporaryFile(dir=None if out.exists() and not out.is_file() else out.parent) as draft:
             header = write_record(draft, header, _blocks(source, prdn, step))
             size = draft.seek(0, 2)
             draft.seek(0)
@@ -59,23 +59,8 @@ def stepped(reader: Reader, start: int, stop: int, step: Step) -> Generator[Floa
 
 def csv_pieces(header: Header, leads: list[int], start: int, pieces: Iterable[Floats]) -> Iterator[bytes]:
     """A column for each of `leads`, in a file that `read` takes back. Times count from the record's start."""
-    head = [TITLE, f"# Sample rate: {header.rate_hz!r} Hz"]
-    if header.highpass_hz is not None:
-        head.append(f"# Analog high-pass: {header.highpass_hz!r} Hz")
-    names = [_plain(header.leads[lead].name) for lead in leads]
-    if len(leads) == 1:
-        head += [f"# Lead: {name}" for name in names if name]
-        names = ["ecg"]
-    units = ["mv" if header.leads[lead].calibrated else "counts" for lead in leads]
-    head.append(",".join(["time_s", *(f"{name or 'ecg'}_{unit}" for name, unit in zip(names, units, strict=True))]))
-    yield "".join(f"{line}\n" for line in head).encode()
-    form = ",".join(["%.6f", *["%r"] * len(leads)]) + "\n"
-    for piece in pieces:
-        values = np.where(np.isfinite(piece[leads]), piece[leads], np.nan)
-        rows = np.vstack([(start + np.arange(piece.shape[1])) / header.rate_hz, values]).T
-        for part in np.split(rows, range(_ROWS, len(rows), _ROWS)):
-            yield (form * len(part) % tuple(part.ravel().tolist())).replace("nan", "").encode()
-        start += piece.shape[1]
+    described = [(header.leads[lead].name, header.leads[lead].calibrated) for lead in leads]
+    return leads_csv(described, header.rate_hz, header.highpass_hz, (piece[leads] for piece in pieces), start)
 
 
 def summary(header: Header) -> str:
@@ -99,11 +84,6 @@ def _blocks(source: Source, prdn: float | None, step: Step) -> Iterator[Block]:
             yield block
 
 
-def _plain(name: str) -> str:
-    """A record may come from anyone, and a spreadsheet runs a cell that starts with a sign."""
-    return "".join(each for each in name if each.isalnum())
-
-
 def _clock(at_s: float) -> str:
-    minutes, seconds = divmod(int(at_s), 60)
+    minutes, seconds = divmod(round(at_s), 60)
     return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"

@@ -18,7 +18,6 @@ from cardiophase.exports.about import About, Result, one_line
 from cardiophase.exports.fhir_codes import LOCAL, LOINC, MDC, Json, concept, quantity
 from cardiophase.recording import Recording
 
-MEDIA_TYPE = "application/fhir+json"
 MAX_SAMPLES = 20_000_000
 _PART_SAMPLES = 75_000  # a FHIR string holds a megabyte
 _LARGEST = 1e11
@@ -43,10 +42,6 @@ def patient(about: About) -> Json:
 def device(about: About) -> Json:
     name, identifier = [{"name": "Cardiophase", "type": "model-name"}], [{"value": one_line(about.device_id)}]
     return _resource("Device", _device_id(about), identifier=identifier, deviceName=name)
-
-
-def test_id_of(resource_id: str) -> str:
-    return resource_id.partition(".")[0]
 
 
 def collection(entries: Sequence[Json]) -> Json:

@@ -10,7 +10,7 @@ Parser = Callable[[str], float]  # raises ValueError
 _MISSING = {"", "!", "-", "--", "?", "–", "—", "na", "n/a", "#n/a", "#nv", "nan", "-nan", "null", "none", "inf", "-inf"}
 _NUMBER = re.compile(r"[-+−]?(?:\d+(?:[.,'’\u00a0\u202f]\d+)*|[.,]\d+|\d+\.)(?:[eE][-+]?\d+)?")
 _CLOCK = re.compile(
-    r"\[?(?:[\d./-]{6,10}[T ]+)?(?:(\d+):)?(\d+):(\d\d(?:[.,]\d+)?) ?(?:Z|UTC|[AP]M|[-+][\d:]{2,5})?\]?"
+    r"\[?(?:[\d./-]{6,10}[T ]+)?(?:(\d+):)?(\d+):(\d\d(?:[.,]\d+)?) ?(?:Z|UTC|([AP])M|[-+][\d:]{2,5})?\]?"
 )
 _MAYBE_THOUSANDS = re.compile(r"[-+−]?[1-9]\d{0,2}(?:[.,]\d{3})+")
 _TIDY = str.maketrans("−", "-", "'’\u00a0\u202f")
@@ -31,7 +31,8 @@ def is_value(cell: str) -> bool:
 def clock_s(cell: str) -> float:
     """Seconds since midnight. The date is left unread, since only differences matter."""
     if match := _CLOCK.fullmatch(cell):
-        return int(match[1] or 0) * 3600 + int(match[2]) * 60 + float(match[3].replace(",", "."))
+        hours = int(match[1] or 0) % 12 + 12 * (match[4] == "P") if match[4] else int(match[1] or 0)
+        return hours * 3600 + int(match[2]) * 60 + float(match[3].replace(",", "."))
     return _missing(cell)
 
 

@@ -6,7 +6,7 @@ from cardiophase.analysis.arrays import Floats
 from cardiophase.files.leads import other_lead
 from cardiophase.files.limits import check_rate
 from cardiophase.files.options import Options
-from cardiophase.files.units import MV_PER_UNIT, fold, given_scale_mv, stated_scale_mv
+from cardiophase.files.units import MV_PER_UNIT, fold, mv_per_unit
 from cardiophase.recording import Recording
 
 
@@ -22,10 +22,10 @@ class Channel:
     def recording(self, options: Options) -> Recording:
         check_rate(options.rate_hz, self.rate_hz)
         raw = Recording(self.values, self.rate_hz, False, self.highpass_hz, other_lead(self.name))
-        if options.unit is not None:
-            scale_mv = given_scale_mv(options.unit)
-        elif self.is_ours:
+        if self.is_ours and options.unit is None:
             scale_mv = MV_PER_UNIT.get(fold(self.unit))
         else:
-            scale_mv = stated_scale_mv(self.unit, raw.samples_mv, raw.rate_hz)
+            scale_mv = mv_per_unit(self.unit, options.unit, raw.samples_mv, raw.rate_hz)
+        if scale_mv == 1:
+            return replace(raw, calibrated=True)
         return raw if scale_mv is None else replace(raw, samples_mv=raw.samples_mv * scale_mv, calibrated=True)

@@ -1,10 +1,13 @@
 """A recording as CSV."""
 
-import math
 import os
-import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
 
+import numpy as np
+
+from cardiophase.analysis.arrays import Floats
+from cardiophase.errors import InputError
 from cardiophase.exports.saving import save
 from cardiophase.recording import Recording
 
@@ -17,14 +20,39 @@ def write_csv(path: str | os.PathLike[str], recording: Recording) -> None:
     save(path, csv_pieces(recording))
 
 
+def check_replaceable(path: Path) -> None:
+    """Another program's recording may be the only copy."""
+    if path.is_file():
+        with path.open("rb") as file:
+            if not TITLE.encode().startswith(file.read(len(TITLE))):
+                raise InputError(f"{path} is there already, and Cardiophase did not write it; name another file")
+
+
 def csv_pieces(recording: Recording) -> Iterator[bytes]:
-    head = [TITLE, f"# Sample rate: {recording.rate_hz!r} Hz"]
-    if recording.highpass_hz is not None:
-        head.append(f"# Analog high-pass: {float(recording.highpass_hz)!r} Hz")
-    if recording.lead:
-        head.append(f"# Lead: {re.sub('[^A-Za-z0-9]', '', recording.lead)}")
-    head.append("time_s,ecg_mv" if recording.calibrated else "time_s,ecg_counts")
+    leads = [(recording.lead or "", recording.calibrated)]
+    return leads_csv(leads, recording.rate_hz, recording.highpass_hz, [recording.samples_mv[None]])
+
+
+def leads_csv(
+    leads: Sequence[tuple[str, bool]],
+    rate_hz: float,
+    highpass_hz: float | None,
+    pieces: Iterable[Floats],
+    start: int = 0,
+) -> Iterator[bytes]:
+    """`leads` has each one's name and whether it is calibrated. Each piece has a row for each, from sample `start`."""
+    head = [TITLE, f"# Sample rate: {rate_hz!r} Hz"]
+    if highpass_hz is not None:
+        head.append(f"# Analog high-pass: {highpass_hz!r} Hz")
+    names = ["".join(filter(str.isalnum, name)) for name, _ in leads]  # a spreadsheet would run one with a sign
+    if len(leads) == 1:
+        head += [f"# Lead: {name}" for name in names if name]
+        names = ["ecg"]
+    units = ["mv" if calibrated else "counts" for _, calibrated in leads]
+    head.append(",".join(["time_s", *(f"{name or 'ecg'}_{unit}" for name, unit in zip(names, units, strict=True))]))
     yield "".join(f"{line}\n" for line in head).encode()
-    for start in range(0, len(recording.samples_mv), _PIECE_ROWS):
-        values = enumerate(recording.samples_mv[start : start + _PIECE_ROWS].tolist(), start)
-        yield "".join(f"{i / recording.rate_hz:.6f},{x if math.isfinite(x) else ''}\n" for i, x in values).encode()
+    form = ",".join(["%.6f", *["%r"] * len(leads)]) + "\n"
+    for part in (piece[:, at : at + _PIECE_ROWS] for piece in pieces for at in range(0, piece.shape[1], _PIECE_ROWS)):
+        rows = np.vstack([(start + np.arange(part.shape[1])) / rate_hz, np.where(np.isfinite(part), part, np.nan)]).T
+        yield (form * len(rows) % tuple(rows.ravel().tolist())).replace("nan", "").encode()
+        start += len(rows)

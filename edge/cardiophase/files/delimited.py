@@ -1,5 +1,6 @@
 """Delimited text as a recording: which column is time, which is the ECG, and in what unit."""
 
+import logging
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -11,13 +12,24 @@ from cardiophase.errors import InputError
 from cardiophase.files.channel import Channel
 from cardiophase.files.csv_writer import TITLE
 from cardiophase.files.leads import choose_lead, names_ecg, other_lead
+from cardiophase.files.limits import check_rate, rates_differ
 from cardiophase.files.options import NeedsOption, Options
-from cardiophase.files.preamble import lone_unit, stated_highpass_hz, stated_lead, stated_rate_hz, stated_unit
+from cardiophase.files.preamble import (
+    device_lines,
+    has_cut_rate,
+    lone_unit,
+    stated_highpass_hz,
+    stated_lead,
+    stated_rate_hz,
+    stated_unit,
+)
 from cardiophase.files.table import Column, Table, parse_table
 from cardiophase.files.text import open_lines
 from cardiophase.files.timing import on_even_grid, place
 from cardiophase.files.units import MV_PER_UNIT, SECONDS_PER_UNIT, is_mangled, unit_of, words
 from cardiophase.recording import MAX_RATE_HZ, MIN_RATE_HZ, Recording
+
+_log = logging.getLogger(__name__)
 
 _TIME_WORDS = {"t", "time", "timestamp", "elapsed", "zeit", "zeitstempel", "temps", "tiempo", "tempo", "tijd", "tid"}
 _TIME_WORDS |= {"czas", "čas", "aika", "idő", "zaman", "время", "час", "时间", "時間", "시간"}
@@ -27,6 +39,8 @@ _DAY_S = 86_400
 def read_delimited(path: Path, options: Options) -> Recording:
     with open_lines(path) as lines:
         table = parse_table(lines, path.stat().st_size)
+    if has_cut_rate(table.preamble):
+        raise InputError("its numbers were split at their decimal commas; use the file as the device wrote it")
     if not any(names_ecg(column.name) for column in table.columns) and (cause := _unread(table, names_ecg)):
         raise InputError(cause)
     signals = _signals(table.columns, options.lead)
@@ -42,7 +56,10 @@ def read_delimited(path: Path, options: Options) -> Recording:
     values, rate_hz = _evenly_spaced(table, signal, options.rate_hz)
     name, is_ours = lead if other_lead(lead) else names[index], any(TITLE in line for line in table.preamble)
     channel = Channel(name, values, rate_hz, _unit(table, signal), stated_highpass_hz(table.preamble), is_ours)
-    return channel.recording(options)
+    recording = channel.recording(options)
+    if options.rate_hz and (stated_hz := _rate_hint_hz(table.preamble)) and rates_differ(rate_hz, stated_hz):
+        _log.warning("%s: it states %g Hz, but is read at %.6g Hz", path.name, stated_hz, rate_hz)
+    return recording
 
 
 def _signals(columns: Sequence[Column], lead: str | None) -> list[Column]:
@@ -82,13 +99,15 @@ def _evenly_spaced(table: Table, signal: Column, given_hz: float | None) -> tupl
         times_s = (stamps[stamped] - stamps[stamped][0]) * unit_s
         if column.is_clock:
             times_s = np.unwrap(times_s, period=_DAY_S)
-        return on_even_grid(values[stamped], times_s, given_hz or _rate_hint_hz(table))
+        return on_even_grid(values[stamped], times_s, given_hz or _rate_hint_hz(table.preamble))
 
     if given_hz is None and (cause := _unread(table, _names_time)):
         raise NeedsOption(f"{cause}; mend that, or give the rate with --rate", "rate")
     rate_hz = stated_rate_hz(table.preamble) if given_hz is None else given_hz
     if rate_hz is None:
         raise NeedsOption("it does not say how many samples were taken each second; give that with --rate", "rate")
+    if written_hz := _rate_hint_hz(device_lines(table.preamble)):
+        check_rate(given_hz, written_hz)
     for column in others:
         if (steps := _counter_steps(column)) is not None:
             return place(values[np.isfinite(column.values)], steps), rate_hz
@@ -105,11 +124,11 @@ def _starts_cut(values: Floats) -> bool:
     return bool(0 <= values[0] < 10 ** np.floor(np.log10(rest.min())))  # it has fewer digits than any other
 
 
-def _rate_hint_hz(table: Table) -> float | None:
+def _rate_hint_hz(lines: Sequence[str]) -> float | None:
     try:
-        return stated_rate_hz(table.preamble)
+        return stated_rate_hz(lines)
     except InputError:
-        return None  # the time stamps settle it
+        return None  # the time stamps or the caller settle it
 
 
 def _present(column: Column) -> Floats:

@@ -20,7 +20,11 @@ def check_length(samples: float) -> None:
         raise InputError(f"it spans {samples:,.0f} samples; the limit is {MAX_SAMPLES:,}")
 
 
+def rates_differ(given_hz: float, found_hz: float) -> bool:
+    return not abs(given_hz - found_hz) <= RATE_TOLERANCE * found_hz
+
+
 def check_rate(given_hz: float | None, found_hz: float) -> None:
     """Refuse a given rate that the file contradicts, as when one --rate is passed to a batch of files."""
-    if given_hz is not None and not abs(given_hz - found_hz) <= RATE_TOLERANCE * found_hz:
+    if given_hz is not None and rates_differ(given_hz, found_hz):
         raise InputError(f"it was recorded at {found_hz:.6g} Hz, not {given_hz:g} Hz; leave out --rate")

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from cardiophase.files.leads import LEAD_WORDS
 from cardiophase.files.options import NeedsOption
-from cardiophase.files.units import MV_PER_UNIT, fold, is_mangled
+from cardiophase.files.units import MV_PER_UNIT, fold, is_mangled, tidy
 
 _NUMBER = r"(\d+(?:[.,]\d+| \d{3}\b)?(?:e[-+]?\d+)?)"
 _BETWEEN = r"""(?:[\s"':=,;|~≈_()\[\]]|hz|гц)*"""
@@ -20,10 +20,12 @@ _RATE = re.compile(rf"(?:{_RATE_KEY}){_BETWEEN}{_NUMBER}\s*(khz|кгц)?")
 _BARE_RATE = re.compile(rf"^\W*(?:(?:ecg|ekg)\W+(?:at )?)?{_NUMBER} ?(?:(khz)|hz)\W*$")
 _HIGHPASS = re.compile(rf"high[ _-]?pass{_BETWEEN}{_NUMBER}")
 _WATCH_RATE = re.compile(r"^\D+[,;](51\d(?:[.,]\d+)?) ?[^\W\d]+\W*$")  # under a key in any language
+_CUT_RATE = re.compile(rf"^(?:51\d[,;\t](?:{_RATE_KEY})[,;\t]|(?:{_RATE_KEY})[,;\t]51\d[;\t])\d+\s?(?:hz|hertz)")
+_FROM_DEVICE = re.compile(r'"?[^\W\d][^,;\t]*[,;\t][\s"]*[\d.,]+\s?[^\W\d]|.*\{')  # key, value and unit; or JSON
 _UNIT_KEY = "units?|einheit|unité|unidade?|unità|eenheid|enhe[td]|jednostka|jednotka|единиц\\w|одиниц\\w|单位|單位|単位"
 _UNIT = re.compile(rf"""^\W*(?:{_UNIT_KEY})[\s"':=,;|]+([^\s\d_"',;|.()]+)(?:[,;|]|\W*$)""")
 _KEY_AND_VALUE = re.compile(r"""[^,;\d]+[,;]"?([^,;"]+)"?""")
-_LEAD = re.compile(rf"""^\W*(?:{LEAD_WORDS})(?:\s*["']?[:=,;|\t]|\s)[\s"']*([^,;|"']+)\W*$""")
+_LEAD = re.compile(rf"""^\W*(?:{LEAD_WORDS})(?:\s*["']?[:=,;|\t]|\s)[\s"']*([^,;|"']+)\W*$""", re.IGNORECASE)
 
 
 def stated_rate_hz(lines: Sequence[str]) -> float | None:
@@ -38,6 +40,16 @@ def stated_rate_hz(lines: Sequence[str]) -> float | None:
     return next(iter(rates_hz), None)
 
 
+def device_lines(lines: Sequence[str]) -> list[str]:
+    """Those in a form that devices write. A title or a comment is typed, and may be out of date."""
+    return [line for line in lines if _FROM_DEVICE.match(line)]
+
+
+def has_cut_rate(lines: Sequence[str]) -> bool:
+    """Whether a watch's 512,508 Hz has become two cells. Then so has every sample."""
+    return any(_CUT_RATE.match(line.lower()) for line in lines)
+
+
 def stated_unit(lines: Sequence[str]) -> str:
     return next((match[1] for line in lines if (match := _UNIT.match(fold(line)))), "")
 
@@ -49,7 +61,7 @@ def lone_unit(lines: Sequence[str]) -> str:
 
 
 def stated_lead(lines: Sequence[str]) -> str:
-    return next((match[1].strip() for line in lines if (match := _LEAD.match(fold(line)))), "")
+    return next((match[1].strip() for line in lines if (match := _LEAD.match(tidy(line)))), "")
 
 
 def stated_columns(lines: Sequence[str]) -> list[str]:

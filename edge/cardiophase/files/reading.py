@@ -10,7 +10,7 @@ from cardiophase.files.delimited import read_delimited
 from cardiophase.files.limits import check_size
 from cardiophase.files.options import Options
 from cardiophase.files.wfdb_record import find_header, read_wfdb
-from cardiophase.recording import Recording
+from cardiophase.recording import Recording, checked_rate_hz
 
 _READERS = (
     (atc.SIGNATURE, atc.read_atc),
@@ -45,11 +45,15 @@ def read_as(name: str, path: Path, options: Options) -> Recording:
 
 
 def _read(path: Path, options: Options) -> Recording:
+    if options.rate_hz is not None:
+        checked_rate_hz(options.rate_hz)
     if header := find_header(path):
         return read_wfdb(header, options)
     size = path.stat().st_size
+    if path.is_dir():
+        raise InputError("it is a folder; name the files in it")
     if not path.is_file():
-        raise InputError("it is a folder or a device, not a file")
+        raise InputError("it is a pipe or a device; save the recording as a file first")
     check_size(size)
     with path.open("rb") as file:
         start = file.read(256)

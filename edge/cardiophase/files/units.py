@@ -40,9 +40,13 @@ _SCALED = re.compile(
 )
 
 
+def tidy(text: str) -> str:
+    """One spelling for every width and kind of space."""
+    return " ".join(unicodedata.normalize("NFKC", text).split())
+
+
 def fold(text: str) -> str:
-    """One spelling for every case, width and kind of space."""
-    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+    return tidy(text).casefold()
 
 
 def words(name: str) -> list[str]:
@@ -57,15 +61,16 @@ def unit_of(name: str) -> str:
     return "" if _SCALED.search(fold(name)) else "".join(words(re.sub("(?<=[io])Volt", "volt", name))[-1:])
 
 
-def given_scale_mv(unit: str) -> float | None:
-    """Millivolts per unit for the caller's `unit`; None for an unknown gain."""
-    if fold(unit) not in MV_PER_UNIT.keys() | UNKNOWN_GAIN:
+def check_unit(unit: str) -> None:
+    if fold(str(unit)) not in MV_PER_UNIT.keys() | UNKNOWN_GAIN:
         raise InputError(f"the unit {unit!r} is not known; use V, mV, uV, nV, or counts for an unknown gain")
-    return MV_PER_UNIT.get(fold(unit))
 
 
-def stated_scale_mv(unit: str, values: Floats, rate_hz: float) -> float | None:
-    """Millivolts per unit for a file's own label, if the values bear it out."""
+def mv_per_unit(stated: str, given: str | None, values: Floats, rate_hz: float) -> float | None:
+    """For the caller's unit, else the file's, if the values bear it out. None for an unknown gain."""
+    if given is not None:
+        check_unit(given)
+    unit = given or stated
     scale_mv = MV_PER_UNIT.get(fold(unit))
     if scale_mv is None:
         if is_mangled(unit):
@@ -80,7 +85,8 @@ def stated_scale_mv(unit: str, values: Floats, rate_hz: float) -> float | None:
     if swing_mv > most_mv and scale_mv == MV_PER_UNIT["v"]:
         return None  # volts at an amplifier's output
     hint = ", so these may be microvolts" if swing_mv > most_mv and scale_mv == 1 else ""
-    cause = f"by its own unit the signal swings {swing_mv:.3g} mV, which no ECG does{hint}"
+    basis = f"read as {given}" if given else "by its own unit"
+    cause = f"{basis} the signal swings {swing_mv:.4g} mV, which no ECG does{hint}"
     raise NeedsOption(f"{cause}; {_ASK}", "unit", _CHOICES)
 
 
