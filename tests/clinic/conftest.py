@@ -13,6 +13,12 @@ def clinic_dir(tmp_path, monkeypatch):
     return tmp_path / "clinic"
 
 
+@pytest.fixture(autouse=True)
+def ingest_is_ready_first(monkeypatch):
+    """However loaded the machine, `running` yields only once its worker has subscribed."""
+    monkeypatch.setattr("cardiophase_clinic.service.process._FIRST_LINK_S", 120)
+
+
 @pytest.fixture(scope="session")
 def postgres():
     if not servers.find("initdb"):

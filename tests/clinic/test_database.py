@@ -149,6 +149,7 @@ def test_a_test_that_comes_again_brings_its_new_symptoms_and_time(database, send
         return row.symptoms, row.urgency, row.taken_at
 
     store(database, sender, first)
+    assert review_then_receive(replace(first, symptoms=())) == ([], reviews.REVIEWED, first.taken_at)
     assert review_then_receive(later) == (["chest_pain"], reviews.URGENCIES["yellow"], later.taken_at)
     for repeated in (later, replace(later, symptoms=None)):
         assert review_then_receive(repeated) == (["chest_pain"], reviews.REVIEWED, later.taken_at)

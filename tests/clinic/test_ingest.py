@@ -1,7 +1,9 @@
 import asyncio
 import hmac
 import json
+import zlib
 from contextlib import asynccontextmanager
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -52,6 +54,13 @@ def test_there_is_no_receipt_without_a_commit(database):
     assert (ingest(arriving(test)), stored(database)) == ([], [])
     event.remove(database.engine, "commit", fail_after_writing)
     assert ingest(arriving(test)) == [("d", Receipt("test", test.id))]
+
+
+def test_each_receipt_names_the_version_that_it_answers(sqlite_database):
+    test = submission()
+    batch = arriving(submission(record=b""), test, replace(test, symptoms=("faint",)))
+    answers = ingest_for(sqlite_database)(batch)
+    assert [receipt.parcel_crc32 for _, receipt in answers] == [zlib.crc32(payload) for _, payload in batch]
 
 
 def test_ingest_waits_out_a_database_that_is_down(postgres, postgres_url, caplog):

@@ -66,6 +66,8 @@ def _amend(connection: Connection, sender: Sender, test: Submission) -> None:
     if added := [code for code in test.symptoms or () if code not in before]:
         connection.execute(change.values(symptoms=[*before, *added][:_MOST_SYMPTOMS]))
         reopen(connection, known.id)
+    elif known.symptoms is None and test.symptoms is not None:  # asked since, and there are none
+        connection.execute(change.values(symptoms=[]))
 
 
 def _erasures(connection: Connection, batch: Sequence[tuple[Sender, Submission]]) -> dict[_Key, datetime]:

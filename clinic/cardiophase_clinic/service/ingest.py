@@ -4,6 +4,7 @@ A record is checked, not decoded: decoding costs far more than all the rest, and
 """
 
 import logging
+import zlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -24,6 +25,13 @@ _REJECTIONS = {"erased": "it was erased at the clinic", "unasked": "the clinic d
 _RECEIPTED: dict[str, Kind] = {"test": "test", "original": "original"}
 
 log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class _Parcel:
+    address: Address
+    crc32: int
+    content: Submission | Original
 
 
 @dataclass(frozen=True)
@@ -63,7 +71,7 @@ class Ingest:
         with self._database.read() as connection:
             senders = fleet.senders(connection, {address.identity for address, _ in batch})
         handled: list[_Handled] = []
-        parcels: list[tuple[Address, Submission | Original]] = []
+        parcels: list[_Parcel] = []
         statuses: list[tuple[Address, Status]] = []
         for address, payload in batch:
             sender = senders.get(address.identity)
@@ -71,11 +79,11 @@ class Ingest:
                 if address.kind == "status":
                     statuses.append((address, payloads.decode_status(payload)))
                 elif sender and not sender.revoked and address.kind in _RECEIPTED and address.id:
-                    parcels.append((address, _parcel(address, payload)))
+                    parcels.append(_parcel(address, payload))
                 else:
                     handled.append(_Handled(address, "ignored"))
             except ProtocolError as error:
-                handled.append(_rejected(address, str(error)))
+                handled.append(_rejected(address, zlib.crc32(payload), str(error)))
         if parcels:
             with self._database.write() as connection:
                 handled += self._store(connection, parcels, senders)
@@ -86,29 +94,26 @@ class Ingest:
         return handled
 
     def _store(
-        self,
-        connection: Connection,
-        parcels: Sequence[tuple[Address, Submission | Original]],
-        senders: Mapping[str, fleet.Sender],
+        self, connection: Connection, parcels: Sequence[_Parcel], senders: Mapping[str, fleet.Sender]
     ) -> list[_Handled]:
-        tests = [(address, parcel) for address, parcel in parcels if isinstance(parcel, Submission)]
-        batch = [(senders[address.identity], test) for address, test in tests]
+        tests = [(parcel, parcel.content) for parcel in parcels if isinstance(parcel.content, Submission)]
+        batch = [(senders[parcel.address.identity], test) for parcel, test in tests]
         outcomes = intake.store_tests(connection, batch, alert=self._alert)
-        handled = [_receipted(address, outcome) for (address, _), outcome in zip(tests, outcomes, strict=True)]
-        for address, parcel in parcels:
-            if isinstance(parcel, Original):
-                outcome = intake.store_original(connection, senders[address.identity], parcel)
-                handled.append(_receipted(address, outcome))
+        handled = [_receipted(parcel, outcome) for (parcel, _), outcome in zip(tests, outcomes, strict=True)]
+        for parcel in parcels:
+            if isinstance(parcel.content, Original):
+                outcome = intake.store_original(connection, senders[parcel.address.identity], parcel.content)
+                handled.append(_receipted(parcel, outcome))
         return handled
 
 
-def _parcel(address: Address, payload: bytes) -> Submission | Original:
-    parcel = payloads.decode_test(payload) if address.kind == "test" else payloads.decode_original(payload)
-    if parcel.id != address.id:
+def _parcel(address: Address, payload: bytes) -> _Parcel:
+    content = payloads.decode_test(payload) if address.kind == "test" else payloads.decode_original(payload)
+    if content.id != address.id:
         raise ProtocolError("the id in the message is not the one in its topic")
-    if parcel.record or isinstance(parcel, Submission):
-        _check_record(parcel.record)
-    return parcel
+    if content.record or isinstance(content, Submission):
+        _check_record(content.record)
+    return _Parcel(address, zlib.crc32(payload), content)
 
 
 def _check_record(record: bytes) -> None:
@@ -121,16 +126,17 @@ def _check_record(record: bytes) -> None:
         raise ProtocolError(f"the record has more than the limit of {MAX_SAMPLES:,} samples")
 
 
-def _receipted(address: Address, outcome: intake.Outcome) -> _Handled:
+def _receipted(parcel: _Parcel, outcome: intake.Outcome) -> _Handled:
+    address = parcel.address
     if outcome in _REJECTIONS:
-        return _rejected(address, _REJECTIONS[outcome])
-    return _Handled(address, outcome, Receipt(_RECEIPTED[address.kind], address.id))
+        return _rejected(address, parcel.crc32, _REJECTIONS[outcome])
+    return _Handled(address, outcome, Receipt(_RECEIPTED[address.kind], address.id, None, parcel.crc32))
 
 
-def _rejected(address: Address, reason: str) -> _Handled:
+def _rejected(address: Address, crc32: int, reason: str) -> _Handled:
     log.warning("rejected a message from %s (%s): %s", address.identity, address.kind, reason)
     kind = _RECEIPTED.get(address.kind)
-    return _Handled(address, "rejected", Receipt(kind, address.id, reason) if kind else None)
+    return _Handled(address, "rejected", Receipt(kind, address.id, reason, crc32) if kind else None)
 
 
 def _answer(connection: Connection, address: Address, status: Status, sender: fleet.Sender | None) -> _Handled:

@@ -3,6 +3,7 @@
 import asyncio
 import secrets
 import time
+import zlib
 from collections import Counter
 from collections.abc import AsyncIterator, Callable, Sequence
 from contextlib import asynccontextmanager, suppress
@@ -60,6 +61,7 @@ class Courier:
         self._timing = timing
         self._software = software
         self._unanswered: Counter[Entry] = Counter()
+        self._sent_crc32: dict[Entry, int] = {}
         self._checked_in_at = 0.0
 
     async def deliver(self) -> None:
@@ -104,6 +106,7 @@ class Courier:
                 await self._settle([Receipt(*entry, rejection=str(error))])
                 continue
             if payload:
+                self._sent_crc32[entry] = zlib.crc32(payload)
                 timeout_s = self._timing.patience_s + len(payload) / _SLOWEST_BYTES_PER_S
                 await self._link.send(topics.up(self._link.identity, *entry), payload, qos=1, timeout_s=timeout_s)
                 expected.add(entry)
@@ -136,7 +139,7 @@ class Courier:
         raise DeliveryError("the clinic does not answer: its service is down, or the link has gone silent")
 
     async def _listen(self, timeout_s: float) -> tuple[list[Receipt], list[Mail]]:
-        """Acts on every receipt, however late it comes."""
+        """Acts on a receipt however late it comes, unless its test has changed and been sent anew."""
         receipts, answers = [], []
         for address, payload in await self._link.receive(timeout_s):
             with suppress(ProtocolError):
@@ -144,14 +147,18 @@ class Courier:
                     receipts.append(payloads.decode_receipt(payload))
                 elif address.kind == "mail":
                     answers.append(payloads.decode_mail(payload))
-        if receipts:
+        if receipts := list(filter(self._is_current, receipts)):
             await self._settle(receipts)
         return receipts, answers
+
+    def _is_current(self, receipt: Receipt) -> bool:
+        return receipt.parcel_crc32 in (None, self._sent_crc32.get((receipt.kind, receipt.id)))
 
     async def _settle(self, receipts: Sequence[Receipt]) -> None:
         await asyncio.to_thread(self._outbox.settle, receipts)
         for receipt in receipts:
             del self._unanswered[receipt.kind, receipt.id]
+            self._sent_crc32.pop((receipt.kind, receipt.id), None)
         self.receipts(receipts)
 
 

@@ -64,8 +64,8 @@ class Fields:
             raise ProtocolError(f"{key} is not true or false")
         return value
 
-    def count(self, key: str) -> int:
-        if type(value := self.values.get(key)) is not int or not 0 <= value <= _MAX_COUNT:
+    def count(self, key: str, most: int = _MAX_COUNT) -> int:
+        if type(value := self.values.get(key)) is not int or not 0 <= value <= most:
             raise ProtocolError(f"{key} is not a count")
         return value
 

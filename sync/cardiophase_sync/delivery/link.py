@@ -4,10 +4,10 @@ import asyncio
 import logging
 import random
 import socket
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Callable
 from contextlib import AsyncExitStack, asynccontextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import aiomqtt
 
@@ -76,8 +76,7 @@ async def connect(bundle: Bundle, path: Path, subscription: str, *, deadline: fl
         logger=_library_log,
         socket_options=[(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)],
     )
-    _write_only_while_open(client)
-    link = Link(client, bundle.identity)
+    guard, link = _SocketGuard(client), Link(client, bundle.identity)
     stack = AsyncExitStack()
     try:
         async with asyncio.timeout_at(deadline):
@@ -93,36 +92,45 @@ async def connect(bundle: Bundle, path: Path, subscription: str, *, deadline: fl
         with suppress(aiomqtt.MqttError, TimeoutError):
             async with asyncio.timeout(_GOODBYE_S):
                 await stack.aclose()
-        _release(client)
+        guard.release()
 
 
-def _write_only_while_open(client: aiomqtt.Client) -> None:
-    """aiomqtt starts to watch for room a moment after it is asked to, even if the socket has closed by then."""
-    loop, paho = asyncio.get_running_loop(), client._client
+class _SocketGuard:
+    """Stands in for aiomqtt's event loop. aiomqtt connects in a thread, and watches the socket a moment later.
 
-    def write() -> None:
-        try:
-            paho.loop_write()
-        except Exception as error:  # whatever it is, the link's user gets it
-            if not client._disconnected.done():
-                client._disconnected.set_exception(error)
+    By then the socket may be closed and its number be another's, or whoever wanted the link may have given up.
+    """
 
-    def watch(sock: Any) -> None:
-        if sock.fileno() >= 0:
-            loop.add_writer(sock.fileno(), write)
+    def __init__(self, client: aiomqtt.Client) -> None:
+        self._client = client
+        self._loop = asyncio.get_running_loop()
+        self._released = False
+        client._loop = cast(asyncio.AbstractEventLoop, self)
 
-    def on_request(_client: object, _userdata: object, sock: Any) -> None:
-        loop.call_soon_threadsafe(watch, sock)
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._loop, name)
 
-    paho.on_socket_register_write = on_request
+    def add_reader(self, number: int, callback: Callable[[], None]) -> None:
+        if self._released:
+            self.release()
+        elif self._is_open(number):
+            self._loop.add_reader(number, callback)
 
+    def add_writer(self, number: int, callback: Callable[[], None]) -> None:
+        if self._is_open(number):
+            self._loop.add_writer(number, callback)
 
-def _release(client: aiomqtt.Client) -> None:
-    """aiomqtt leaves its socket open and watched after a failure, and has no public way to close it."""
-    client._client._sock_close()
-    for future in (client._connected, client._disconnected):
-        if future.done() and not future.cancelled():
-            future.exception()
+    def release(self) -> None:
+        """aiomqtt leaves its socket open and watched after a failure, and has no public way to close it."""
+        self._released = True
+        self._client._client._sock_close()
+        for future in (self._client._connected, self._client._disconnected):
+            if future.done() and not future.cancelled():
+                future.exception()
+
+    def _is_open(self, number: int) -> bool:
+        sock = self._client._client.socket()
+        return sock is not None and sock.fileno() == number
 
 
 class Backoff:

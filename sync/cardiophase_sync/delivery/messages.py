@@ -51,6 +51,7 @@ class Receipt:
     kind: Kind
     id: str
     rejection: str | None = None
+    parcel_crc32: int | None = field(default=None, compare=False)  # a test that changes is sent in several versions
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ from typing import Any
 from cardiophase_sync.delivery.fields import Fields
 from cardiophase_sync.delivery.messages import (
     LIGHTS,
+    Kind,
     Letter,
     Mail,
     Original,
@@ -71,8 +72,9 @@ def decode_status(payload: bytes) -> Status:
 
 def decode_receipt(payload: bytes) -> Receipt:
     fields = _plain(payload)
-    is_test = fields.choice("kind", ("test", "original")) == "test"
-    return Receipt("test" if is_test else "original", fields.id("id"), fields.optional_text("rejection", _MAX_LINE))
+    kind: Kind = "test" if fields.choice("kind", ("test", "original")) == "test" else "original"
+    crc32 = fields.count("parcel_crc32", most=2**32 - 1) if fields.has("parcel_crc32") else None
+    return Receipt(kind, fields.id("id"), fields.optional_text("rejection", _MAX_LINE), crc32)
 
 
 def decode_mail(payload: bytes) -> Mail:
