@@ -4,14 +4,15 @@ import os
 import shutil
 import zipfile
 import zlib
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from cardiophase.errors import CardiophaseError, InputError
+from cardiophase_clinic.access import audit
 from cardiophase_clinic.clinic import Clinic
-from cardiophase_clinic.database import Database
+from cardiophase_clinic.database import Database, DatabaseError
 from cardiophase_clinic.database.copy import copy
 from cardiophase_clinic.settings import Folder
 from cardiophase_sync.delivery.bundle import write_private
@@ -23,6 +24,8 @@ def back_up(clinic: Clinic, out: Path) -> None:
     """Safe while the clinic runs. `out` appears only when it is whole."""
     if not out.parent.is_dir():
         raise InputError(f"cannot write {out}: there is no folder {out.parent}")
+    with suppress(DatabaseError):  # a database that can no longer be written needs its backup most
+        audit.record_command(clinic.database, "began a backup")
     with TemporaryDirectory(dir=out.parent, prefix=".backup-") as scratch:
         staged, draft = Folder(Path(scratch)), Path(scratch) / "draft.zip"
         with closing(Database.open(staged.sqlite_url)) as snapshot:
@@ -60,7 +63,8 @@ def restore(source: Path, folder: Folder, database_url: str | None) -> None:
         folder.save(settings)
         folder.authority_file.parent.mkdir(mode=0o700, exist_ok=True)
         write_private(folder.authority_file, staged.authority_file.read_text())
-    Clinic(folder, settings).close()
+    with closing(Clinic(folder, settings)) as clinic:
+        audit.record_command(clinic.database, "restored a backup")
 
 
 def _members(folder: Folder) -> list[str]:

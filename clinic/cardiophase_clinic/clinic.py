@@ -12,6 +12,7 @@ from pathlib import Path
 from sqlalchemy import Connection, select
 
 from cardiophase.errors import CardiophaseError
+from cardiophase_clinic.access import audit
 from cardiophase_clinic.authority import Authority, Issued
 from cardiophase_clinic.brokers import mosquitto
 from cardiophase_clinic.brokers.rights import WORKERS
@@ -50,6 +51,7 @@ class Clinic:
             with self.database.write() as connection:
                 device_id = self._device(connection, name, site, replace)
                 fleet.admit(connection, device_id, identity, issued.serial)
+                audit.record(connection, audit.COMMAND_LINE, "issued a bundle", name)
                 try:
                     self._bundle(broker, identity, issued).write(out)
                 except OSError as error:
@@ -61,6 +63,7 @@ class Clinic:
         with self._locked():
             with self.database.write() as connection:
                 fleet.revoke(connection, fleet.find_device(connection, name))
+                audit.record(connection, audit.COMMAND_LINE, "revoked a device", name)
             self._publish_revocations()
 
     def find_sender(self, identity: str) -> fleet.Sender | None:

@@ -8,6 +8,7 @@ from contextlib import closing
 import pytest
 from sqlalchemy import select
 
+from cardiophase_clinic.access import audit
 from cardiophase_clinic.access.users import issue_login
 from cardiophase_clinic.cli import main
 from cardiophase_clinic.clinic import Clinic
@@ -68,6 +69,25 @@ def test_a_failed_add_device_changes_nothing(call, tmp_path):
     assert "no device called b" in call("revoke", "b", status=1)
 
 
+@pytest.mark.parametrize("command", ["records", "devices", "users", "people"])
+def test_a_mistyped_folder_does_not_pass_for_an_empty_clinic(call, clinic_dir, command):
+    assert "no clinic" in call(command, status=1)
+    assert not clinic_dir.exists()
+
+
+def test_commands_that_hand_out_data_or_credentials_are_logged(call, clinic_dir, tmp_path):
+    for words in (
+        ["add-device", "a", "--out", tmp_path / "a"],
+        ["revoke", "a"],
+        ["records"],
+        ["backup", tmp_path / "b"],
+    ):
+        call(*words)
+    with opened(clinic_dir) as clinic, clinic.database.read() as connection:
+        actions = [f"{entry.action} {entry.detail}".strip() for entry in reversed(audit.entries(connection))]
+    assert actions == ["issued a bundle a", "revoked a device a", "listed tests all", "began a backup"]
+
+
 def test_a_lost_authority_is_not_silently_replaced(call, clinic_dir, tmp_path):
     call("add-device", "a", "--out", tmp_path / "a")
     (clinic_dir / "authority/authority.pem").unlink()
@@ -121,7 +141,10 @@ async def test_a_restored_clinic_has_everything_and_its_devices_carry_on(
         call("backup", tmp_path / "backup.zip")
 
     call("restore", tmp_path / "backup.zip", "--data-dir", restored := tmp_path / "restored", *database(target))
-    assert contents(restored) == contents(clinic_dir)
+    before, after = contents(clinic_dir), contents(restored)
+    [added] = after["audit"] - before["audit"]
+    assert "restored a backup" in added
+    assert after == before | {"audit": before["audit"] | {added}}
     with opened(restored) as clinic:
         async with running(clinic, pages=False):
             outbox = await deliver(tmp_path / "good", MemoryOutbox(new := submission(), erased))

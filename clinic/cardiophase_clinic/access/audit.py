@@ -8,6 +8,7 @@ from datetime import datetime
 from sqlalchemy import Connection, insert, select
 
 from cardiophase_clinic.access.tables import audit, audit_subjects
+from cardiophase_clinic.database import Database
 from cardiophase_clinic.database.columns import now
 
 
@@ -18,6 +19,7 @@ class Actor:
 
 
 COMMAND_LINE = Actor("(command line)")  # no user's name has brackets
+SAW_A_TEST = "saw a test"
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,18 @@ def record(
     ]
     if subjects:
         connection.execute(insert(audit_subjects), subjects)
+
+
+def record_command(database: Database, action: str, detail: str = "") -> None:
+    """For a command that takes in the whole clinic, and so names no test."""
+    with database.write() as connection:
+        record(connection, COMMAND_LINE, action, detail)
+
+
+def other_readers(connection: Connection, test_id: int, reader: str, since: datetime) -> list[str]:
+    about = select(audit_subjects.c.audit_id).filter_by(kind="test", number=test_id)
+    opened = (audit.c.id.in_(about), audit.c.action == SAW_A_TEST, audit.c.at >= since, audit.c.actor != reader)
+    return sorted(set(connection.scalars(select(audit.c.actor).where(*opened))))
 
 
 def entries(

@@ -22,15 +22,15 @@ def register(subparsers: Any, parents: Sequence[argparse.ArgumentParser]) -> Non
         parser.add_argument("--json", action="store_true", help="print one JSON object a line")
         return parser
 
-    _rights_options(command("add-user", "create a user, and print their first password"))
-    change = command("change-user", "change a user's rights, or give them a new password")
+    _rights_options(command("add-user", "Create a user, and print their first password."))
+    change = command("change-user", "Change a user's rights, or give them a new password.")
     _rights_options(change)
     change.add_argument("--enabled", action=argparse.BooleanOptionalAction, help="whether they can log in")
     change.add_argument("--new-password", action="store_true", help="print a new one, and log them out everywhere")
-    command("users", "list the users and their sites")
-    command("people", "list the tested people").add_argument("name", nargs="?", default="", help="part of a name")
-    export = command("export-person", "write all of a person's data to a ZIP archive")
-    erase = command("erase-person", "remove a person and all their tests for good")
+    command("users", "List the users and their sites.")
+    command("people", "List the tested people.").add_argument("name", nargs="?", default="", help="part of a name")
+    export = command("export-person", "Write all of a person's data to a ZIP archive.")
+    erase = command("erase-person", "Remove a person and all their tests for good.")
     for parser in (export, erase):
         parser.add_argument("person", metavar="NUMBER", help="as `people` lists it")
     export.add_argument("--out", type=Path, required=True, metavar="FILE.zip", help="a file that does not exist yet")

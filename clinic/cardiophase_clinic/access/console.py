@@ -108,7 +108,8 @@ def _rights(connection: Connection, args: Namespace, rights: Rights) -> Rights:
     ids = {name: site_id for site_id, name in accounts.site_names(connection).items()}
     for name in args.site or ():
         if name not in ids:
-            raise InputError(f"there is no site called {name}; the sites are: {', '.join(ids) or 'none yet'}")
+            known = f"the sites are: {', '.join(ids)}" if ids else "`add-device --site` makes one"
+            raise InputError(f"there is no site called {name}; {known}")
     return replace(rights, site_ids=frozenset(ids[name] for name in args.site or ()))
 
 

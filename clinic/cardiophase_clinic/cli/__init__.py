@@ -39,7 +39,7 @@ def _dispatch(argv: Sequence[str] | None) -> int:
     if arguments.command is None:
         parser.error("choose a command")
     if "with_database" in arguments:
-        with open_clinic(arguments) as clinic:
+        with open_clinic(arguments, create=arguments.command == "add-user") as clinic:
             return int(arguments.with_database(clinic.database, arguments))
     return int(arguments.run(arguments))
 

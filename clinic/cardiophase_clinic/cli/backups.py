@@ -20,7 +20,7 @@ def _back_up(arguments: argparse.Namespace) -> int:
     """Write the database, the settings and the authority to one file. The clinic may be running."""
     from cardiophase_clinic.backup import back_up
 
-    with open_clinic(arguments, create=False) as clinic:
+    with open_clinic(arguments) as clinic:
         back_up(clinic, arguments.out)
     print(f"Wrote {printable(arguments.out)}. It holds health records and the authority's key, and is not encrypted.")
     return 0

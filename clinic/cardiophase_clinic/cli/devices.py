@@ -28,7 +28,7 @@ def register(commands: Any, parents: Parents) -> None:
 
 def _add(arguments: argparse.Namespace) -> int:
     """Issue one device's credentials."""
-    with open_clinic(arguments) as clinic:
+    with open_clinic(arguments, create=True) as clinic:
         if arguments.broker:
             broker = Broker.parse(arguments.broker)
         else:
@@ -46,7 +46,7 @@ def _add(arguments: argparse.Namespace) -> int:
 
 def _revoke(arguments: argparse.Namespace) -> int:
     """Take nothing more from a device. Its tests stay."""
-    with open_clinic(arguments, create=False) as clinic:
+    with open_clinic(arguments) as clinic:
         clinic.revoke(arguments.name)
         print(f"{printable(arguments.name)} is revoked.", _reload_advice(clinic.folder))
     return 0

@@ -35,11 +35,12 @@ def host_and_port(text: str) -> str:
         raise argparse.ArgumentTypeError(str(error)) from error
 
 
-def open_clinic(arguments: argparse.Namespace, *, create: bool = True, **flags: Any) -> AbstractContextManager[Clinic]:
-    """`flags` override the settings file."""
+def open_clinic(arguments: argparse.Namespace, *, create: bool = False, **flags: Any) -> AbstractContextManager[Clinic]:
+    """`flags` override the settings file. Without `create`, a mistyped folder does not pass for an empty clinic."""
     from cardiophase_clinic.clinic import Clinic
 
     folder = Folder.chosen(arguments.data_dir)
+    settings = folder.settings().overridden(**flags)
     if not (create or folder.mosquitto.exists()):
-        raise CardiophaseError(f"there is no clinic in {folder.path}")
-    return closing(Clinic(folder, folder.settings().overridden(**flags)))
+        raise CardiophaseError(f"there is no clinic in {folder.path}; check --data-dir, or run `init`")
+    return closing(Clinic(folder, settings))

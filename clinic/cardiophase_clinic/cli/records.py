@@ -1,6 +1,7 @@
 """The command that lists what has arrived."""
 
 import argparse
+from collections.abc import Iterable
 from typing import Any
 
 from cardiophase.cli.options import add_json, by_rule
@@ -20,22 +21,30 @@ def register(commands: Any, parents: Parents) -> None:
 
 def _list(arguments: argparse.Namespace) -> int:
     """List the received tests, in the order of arrival."""
-    with open_clinic(arguments) as clinic, clinic.database.read() as connection:
-        from cardiophase_clinic.database import listings
+    from cardiophase_clinic.access import audit
+    from cardiophase_clinic.database import listings
 
-        count = 0
-        for count, test in enumerate(listings.received(connection, arguments.last), 1):
-            if arguments.json:
-                print_json(test)
-                continue
-            if count == 1:
-                print(_ROW.format("Taken", "Light", "Rate", "Reviewed", "Id", "Device"))
-            print(_row(test))
+    with open_clinic(arguments) as clinic:
+        audit.record_command(clinic.database, "listed tests", f"the last {arguments.last}" if arguments.last else "all")
+        with clinic.database.read() as connection:
+            count = _print(listings.received(connection, arguments.last), as_json=arguments.json)
     if count:
         print_caveat(as_json=arguments.json)
     elif not arguments.json:
         print(f"No tests have arrived in {printable(clinic.folder.path)}.")
     return 0
+
+
+def _print(tests: Iterable[dict[str, Any]], *, as_json: bool) -> int:
+    count = 0
+    for count, test in enumerate(tests, 1):
+        if as_json:
+            print_json(test)
+            continue
+        if count == 1:
+            print(_ROW.format("Taken", "Light", "Rate", "Reviewed", "Id", "Device"))
+        print(_row(test))
+    return count
 
 
 def _row(test: dict[str, Any]) -> str:

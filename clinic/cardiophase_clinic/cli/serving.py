@@ -45,7 +45,7 @@ def _flags(arguments: argparse.Namespace) -> dict[str, Any]:
 
 def _init(arguments: argparse.Namespace) -> int:
     """Make the database, the certificate authority and Mosquitto's configuration. Safe to repeat."""
-    with open_clinic(arguments, **_flags(arguments)) as clinic:
+    with open_clinic(arguments, create=True, **_flags(arguments)) as clinic:
         folder = clinic.folder
         if not folder.settings_file.exists() or clinic.settings != folder.settings():
             folder.save(clinic.settings)
@@ -60,13 +60,13 @@ def _init(arguments: argparse.Namespace) -> int:
 
 def _serve(arguments: argparse.Namespace) -> int:
     """Run the clinic: the pages, an ingest worker and, unless there is an outside one, the broker."""
-    with open_clinic(arguments, **_flags(arguments)) as clinic:
+    with open_clinic(arguments, create=True, **_flags(arguments)) as clinic:
         return _run(clinic, arguments.worker, pages=True)
 
 
 def _ingest(arguments: argparse.Namespace) -> int:
     """Run one more ingest worker, with health and metrics but no pages."""
-    with open_clinic(arguments, create=False, **_flags(arguments) | {"http_port": arguments.http_port or 0}) as clinic:
+    with open_clinic(arguments, **_flags(arguments) | {"http_port": arguments.http_port or 0}) as clinic:
         if not clinic.settings.broker:
             raise CardiophaseError("more workers need an outside broker: give --broker, or set it with `init`")
         return _run(clinic, arguments.worker, pages=False)
