@@ -64,6 +64,11 @@ def test_imports_make_a_baseline_for_the_person_named(call, tmp_path):
     assert "changed_from_baseline" not in codes(result)
 
 
+def test_consent_for_an_unknown_name_says_that_it_is_new(call):
+    assert "nobody called Cy" in call("consent", "withdraw", "--person", "Cy", status=1)
+    assert ["is new here" in call("consent", "give", "--person", "Cy") for _ in range(2)] == [True, False]
+
+
 def test_a_recovery_can_be_seen_again(call, data_dir):
     def add(rate_bpm, load=None):
         analysis = Analysis("green", (), Message("routine", ""), heart_rate_bpm=rate_bpm)

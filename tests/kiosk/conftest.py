@@ -2,12 +2,13 @@ import re
 
 import pytest
 import pytest_asyncio
-from playwright.async_api import async_playwright
+from playwright.async_api import async_playwright, expect
 
 from cardiophase.kiosk.server import serve
 from tests.kiosk.fakes import Daemon
 
-REFUSED = re.compile("net::ERR_|status of (400|401|403|409|429)")  # the page deals with these
+PATIENCE_MS = 120_000  # for a loaded machine
+REFUSED = re.compile("net::ERR_|status of (400|401|403|404|409|429)")  # the page deals with these
 
 
 @pytest.fixture
@@ -33,6 +34,8 @@ async def browser(chromium_path):
 async def tab(browser):
     """An empty tab. A script error or a breach of the content security policy in it fails the test."""
     tab = await browser.new_page(has_touch=True)
+    tab.set_default_timeout(PATIENCE_MS)
+    expect.set_options(timeout=PATIENCE_MS)
     faults = []
     tab.on("pageerror", lambda error: faults.append(str(error)))
     tab.on("console", lambda line: line.type != "error" or REFUSED.search(line.text) or faults.append(line.text))

@@ -6,6 +6,7 @@ from contextlib import aclosing, asynccontextmanager
 
 import httpx
 
+from cardiophase.analysis.result import Message
 from cardiophase.kiosk.server import serve
 from cardiophase.recorder.demo import Demo
 from cardiophase.recorder.desk import Desk
@@ -16,7 +17,8 @@ from tests.recorder.test_daemon import reach
 
 PASSWORD = "four words or more"
 RELAYED = {"x-forwarded-for": "192.0.2.7"}  # makes a browser on loopback count as one on another machine
-ANALYSES = {light: outcome(light).analysis for light in ("green", "red")}
+ANALYSES = {light: outcome(light).analysis for light in ("green", "red", "retry")}
+ANALYSES["cut short"] = outcome("yellow", notes=(Message("cut_short", "The hands left."),)).analysis
 
 
 class Recorder:
@@ -24,7 +26,7 @@ class Recorder:
         self.store, self.light, self.may_finish = Store(folder), "green", threading.Event()
         self.demo = Demo(self.store, RecorderSettings(duration_s=10, **test), replay=None, speed=60, once=False)
         self.daemon, self.desk = self.demo.daemon, Desk(self.demo.daemon, PeopleSettings(mode, idle_s))
-        self.daemon.analyse = lambda *_, **__: self.may_finish.wait(60) and ANALYSES[self.light]
+        self.daemon.analyse = lambda *_, **__: self.may_finish.wait(120) and ANALYSES[self.light]
         self.may_finish.set()
         self.finished = asyncio.Queue()
         self.ann = self.bob = self.url = None

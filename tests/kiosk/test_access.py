@@ -11,10 +11,12 @@ from tests.kiosk.recorder import PASSWORD, RELAYED, recorder_in
 from tests.recorder.test_daemon import heart, reach
 
 ANN, BOB = {"number": "001", "pin": "1111"}, {"badge": "04a1b2c3"}
-READS = ("history", "history.csv", "eigenoscope", "tests/{}.pdf", "tests/{}.csv")
+READS = ("history", "history.csv", "drawings", "eigenoscope", "tests/{}.pdf", "tests/{}.csv")
 ORDERS = (
     "dismiss",
     "again",
+    "not-me",
+    "confirm",
     "length/10",
     "recovery/stop",
     "play/normal",
@@ -79,13 +81,14 @@ async def test_the_next_person_and_a_guest_get_only_their_own(site):
     assert site.daemon.live.status.outcome is None
     bobs = await site.test()
     assert (anns.person, bobs.person) == (site.ann.id, site.bob.id)
+    await site.kiosk.post("confirm", json={"proof": BOB["badge"]})
     assert [test["id"] for test in (await site.kiosk.get("history")).json()["tests"]] == [bobs.id]
     spreadsheet = await site.kiosk.get("history.csv")
     assert (bobs.id in spreadsheet.text, anns.id in spreadsheet.text) == (True, False)
     assert spreadsheet.headers["cache-control"] == "no-store"
     assert (await site.kiosk.get(f"tests/{anns.id}.csv")).status_code == 404
     assert (await site.kiosk.post("symptoms", json={"test": anns.id, "symptoms": ["dizzy"]})).status_code == 404
-    assert (await site.kiosk.post("erase", json={"person": site.ann.id})).status_code == 403
+    assert (await site.kiosk.post("erase", json={"person": site.ann.id, "proof": BOB["badge"]})).status_code == 403
     async with site.browser() as earlier:
         earlier.cookies = old_cookies
         assert (await earlier.get("history")).status_code == 403
@@ -117,6 +120,75 @@ async def test_a_test_stays_with_whoever_began_it_and_leaving_ends_a_recovery_te
     await site.kiosk.post("sign-in", json=BOB)
     assert site.daemon.live.status.recovery is None
     assert (await site.test()).load is None
+
+
+async def test_a_result_left_on_the_screen_opens_nothing_else(site):
+    await site.kiosk.post("sign-in", json=ANN)
+    earlier = await site.test()
+    await site.kiosk.post("again")
+    left = await site.test()
+
+    async def opened():
+        paths = ("history", "history.csv", f"tests/{earlier.id}.csv")
+        replies = [await site.kiosk.get(path) for path in paths]
+        replies.append(await site.kiosk.post("consent", json={"agreed": False}))
+        replies.append(await site.kiosk.post("symptoms", json={"test": earlier.id, "symptoms": ["dizzy"]}))
+        return {each.is_success for each in replies}
+
+    assert (await site.kiosk.get(f"tests/{left.id}.csv")).status_code == 200
+    assert (await site.kiosk.get("drawings")).json()["trend"] is None
+    for proof in ("2222", BOB["badge"]):
+        assert (await site.kiosk.post("confirm", json={"proof": proof})).json()["code"] == "wrong_proof"
+    assert await opened() == {False}
+    await site.kiosk.post("confirm", json={"proof": ANN["pin"]})
+    assert await opened() == {True}
+    assert len((await site.kiosk.get("drawings")).json()["trend"]["tests"]) == 2
+
+
+async def test_a_new_pin_and_erasure_need_the_secret_each_time_and_guessing_it_is_throttled(site):
+    await site.kiosk.post("sign-in", json=ANN)
+    fields = {"pin": "2222", "person": site.ann.id}
+    for path in ("pin", "erase"):
+        assert (await site.kiosk.post(path, json=fields)).json()["code"] == "wrong_proof"
+    assert (await site.kiosk.post("pin", json=fields | {"proof": "1111"})).status_code == 204
+    assert site.desk.roster.by_pin("1", "2222") == site.ann
+    tries = [await site.kiosk.post("erase", json=fields | {"proof": "1111"}) for _ in range(4)]
+    assert [each.status_code for each in tries] == [403, 403, 403, 429]
+
+
+async def test_a_badge_proves_nothing_from_another_machine(site):
+    site.desk.roster.change(site.ann.id, badge="badge of Ann")
+    async with site.browser(**RELAYED) as office:
+        await office.post("log-in", json={"password": PASSWORD})
+        for browser, status in ((office, 403), (site.kiosk, 204)):
+            await browser.post("sign-in", json=ANN)
+            assert (await browser.post("confirm", json={"proof": "badge of Ann"})).status_code == status
+
+
+async def test_the_test_after_an_abandoned_retry_is_a_guests(site):
+    await site.kiosk.post("sign-in", json=ANN)
+    assert [(await site.test(light)).person for light in ("retry", "green")] == [site.ann.id, None]
+
+
+async def test_a_stranger_can_take_the_name_off_the_test_under_way(site, monkeypatch):
+    await site.kiosk.post("sign-in", json=ANN)
+    publish = site.daemon.live.publish
+
+    def disown_midway(update):  # from here, since the simulated sensor waits for no request
+        publish(update)
+        status = site.daemon.live.status
+        if status.phase == "recording" and status.recorded_s > 5 and site.daemon.tested:
+            site.desk.disown()
+
+    monkeypatch.setattr(site.daemon.live, "publish", disown_midway)
+    assert (await site.test()).person is None
+    assert site.daemon.live.status.outcome.name is None
+
+
+async def test_a_long_test_that_a_guest_chose_is_not_left_for_the_next(data_dir):
+    async with recorder_in(data_dir, "site", idle_s=0.01) as it, it.browser() as kiosk:
+        assert (await kiosk.post("length/300")).status_code == 204
+        await reach(it.daemon, lambda status: status.target_s == 10)
 
 
 async def test_signing_in_from_a_desk_neither_ousts_anyone_nor_catches_a_strangers_test(site):

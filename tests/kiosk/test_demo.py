@@ -9,8 +9,6 @@ from playwright.async_api import expect
 
 pytestmark = pytest.mark.asyncio(loop_scope="module")
 
-PATIENCE_MS = 120_000
-
 
 async def test_simulated_people_get_their_lights(tab):
     command = ("-m", "cardiophase", "demo", "--speed", "15", "--http-port", "0")
@@ -22,7 +20,7 @@ async def test_simulated_people_get_their_lights(tab):
         await tab.goto(url)
         for person, light, rate_bpm in (("Normal", "Green light", 70), ("ST depression", "Red light", 84)):
             await tab.get_by_role("button", name=person).tap()
-            await expect(tab.locator("#light")).to_contain_text(light, timeout=PATIENCE_MS)
+            await expect(tab.locator("#light")).to_contain_text(light)
             assert int(await tab.locator("#vitals b").first.inner_text()) == pytest.approx(rate_bpm, abs=3)
             await tab.locator("summary").tap()
             await expect(tab.locator(".plot")).to_have_count(5)
@@ -43,7 +41,7 @@ async def test_the_language_setting_reaches_the_page(tab, tmp_path):
     demo = await asyncio.create_subprocess_exec(sys.executable, *command, stdout=asyncio.subprocess.PIPE)
     try:
         await tab.goto(re.search(r"http://\S+", (await demo.stdout.readline()).decode())[0])
-        await expect(tab.locator("html")).to_have_attribute("lang", "uk", timeout=PATIENCE_MS)
+        await expect(tab.locator("html")).to_have_attribute("lang", "uk")
     finally:
         demo.terminate()
         await demo.communicate()

@@ -23,11 +23,6 @@ OLD = Message("fast", "A sentence of an earlier version.")
 RED = outcome("red", reasons=(message("very_fast"), OLD), advice=message("urgent"))
 
 
-@pytest.fixture(autouse=True)
-def patience():
-    expect.set_options(timeout=60_000)
-
-
 async def switch(tab, name):
     await tab.locator("#language").tap()
     await tab.get_by_role("button", name=name).tap()
@@ -36,7 +31,7 @@ async def switch(tab, name):
 async def test_a_result_on_show_and_the_voice_follow_the_switch(tab, daemon):
     said, daemon.stay = [], lambda: None
     announcer = Announcer(daemon, "uk")
-    announcer.voice = SimpleNamespace(say=lambda text, language: said.append((text, language)))
+    announcer.voice = SimpleNamespace(say=lambda text, language, **_: said.append((text, language)))
     daemon.show(phase="result", outcome=RED)
     await tab.set_viewport_size({"width": 480, "height": 320})
     async with serve(daemon.live, daemon, language=announcer.language) as url:

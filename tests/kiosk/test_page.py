@@ -14,6 +14,7 @@ from tests.kiosk.fakes import ADVICE, REASONS, outcome
 pytestmark = pytest.mark.asyncio(loop_scope="module")
 
 NOT_STORED = Message("not_stored", "This test could not be stored: the disk is full.")
+LAID_OUT = "new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))"
 INKED = """() => {
     const canvas = document.getElementById("trace");
     return canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height).data.some(Boolean);
@@ -35,6 +36,7 @@ def heading(page):
 async def open_details(daemon, page, shown):
     daemon.show(phase="result", outcome=shown)
     await page.locator("summary").tap()
+    await page.locator("#panels h2").first.wait_for()
 
 
 async def test_each_step_says_what_to_do(daemon, page):
@@ -60,6 +62,7 @@ async def test_a_recording_shows_progress_contact_and_the_trace(daemon, page):
     await expect(page.get_by_role("progressbar")).to_have_text("18seconds left")
     await expect(page.get_by_text("Poor contact")).to_be_visible()
     assert not await page.evaluate(INKED)
+    await page.evaluate(LAID_OUT)  # a canvas is wiped when it gets its size
     daemon.live.publish(Trace(generate(duration_s=12, rate_hz=125).samples_mv, 125))
     await page.wait_for_function(INKED)
 
@@ -168,6 +171,15 @@ async def test_the_daemons_words_stay_text(daemon, page):
     await expect(page.get_by_text(marked_up.text, exact=True)).to_have_count(3)
 
 
+async def test_a_refusal_does_not_take_the_place_of_a_warning(daemon, page):
+    daemon.show(phase="waiting", warnings=(NOT_STORED,))
+    await expect(page.locator("#warnings")).to_have_text(NOT_STORED.text)
+    daemon.people = {}
+    await page.get_by_role("button", name="Normal").tap()
+    await expect(page.locator("#notice")).to_contain_text("did not take that")
+    assert await page.locator("#warnings").inner_text() == NOT_STORED.text
+
+
 async def test_a_lost_daemon_is_said_and_found_again(daemon, tab):
     daemon.show(phase="result", outcome=outcome("green"))
     async with serve(daemon.live, daemon, host="127.0.0.1", port=0) as url:
@@ -176,7 +188,7 @@ async def test_a_lost_daemon_is_said_and_found_again(daemon, tab):
     await expect(heading(tab)).to_have_text("No connection to the recorder")
     assert "Green light" not in await tab.content()
     async with serve(daemon.live, daemon, host="127.0.0.1", port=httpx.URL(url).port):
-        await expect(heading(tab)).to_have_text("No warning signs found", timeout=15_000)
+        await expect(heading(tab)).to_have_text("No warning signs found")
 
 
 async def test_a_silent_daemon_counts_as_lost(url, tab, monkeypatch):

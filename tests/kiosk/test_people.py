@@ -1,11 +1,13 @@
 """A worker at a shared kiosk, and a person at home, in the browser."""
 
+import json
 import time
 
 import pytest
 from playwright.async_api import expect
 
 from cardiophase import symptoms
+from cardiophase.delivery.outbox import Note
 from cardiophase.live import Delivery
 from tests.kiosk.recorder import PASSWORD, RELAYED, recorder_in
 from tests.recorder.test_daemon import heart, reach
@@ -13,13 +15,13 @@ from tests.recorder.test_daemon import heart, reach
 pytestmark = pytest.mark.asyncio(loop_scope="module")
 
 SMALLEST = {"width": 480, "height": 320}
-CODES = ["Digit0", "Digit4", "KeyA", "Digit1", "KeyB", "Digit2", "KeyC", "Digit3", "Enter"]
-BADGE_IN_UKRAINIAN = list(zip([*"04Ф1И2С3", "Enter"], CODES, strict=True))  # noqa: RUF001
-
-
-@pytest.fixture(autouse=True)
-def patience():
-    expect.set_options(timeout=60_000)
+NOTE_INVITATIONS = """() => {
+    const words = document.getElementById("invitation-words");
+    window.invitations = "";
+    new MutationObserver(() => (invitations += words.textContent)).observe(words, {childList: true});
+}"""
+BADGE = "04A1B2C3"
+BADGE_IN_UKRAINIAN = "04Ф1И2С3"  # noqa: RUF001
 
 
 def key(tab, name):
@@ -29,6 +31,15 @@ def key(tab, name):
 async def tap(tab, *names):
     for name in names:
         await key(tab, name).tap()
+
+
+async def show_badge(tab, badge, typed=None):
+    reader = await tab.context.new_cdp_session(tab)  # its keys carry their own times, however loaded the machine
+    codes = [f"Digit{each}" if each.isdigit() else f"Key{each}" for each in badge]
+    began_s = time.time()
+    for count, (letter, code) in enumerate([*zip(typed or badge, codes, strict=True), ("Enter", "Enter")]):
+        stroke = {"type": "keyDown", "key": letter, "code": code, "timestamp": began_s + count / 100}
+        await reader.send("Input.dispatchKeyEvent", stroke)
 
 
 async def all_in_view(buttons):
@@ -48,7 +59,7 @@ async def test_a_worker_signs_in_by_touch_reports_chest_pain_and_leaves_nothing(
         await tap(tab, "1", "Next", *"1112", "OK")
         await expect(tab.locator("dialog")).to_contain_text("do not match")
         await tap(tab, "1", "Next", *"1111", "OK")
-        await expect(tab.locator("#who")).to_have_text("Ann")
+        await expect(tab.locator("#invitation")).to_contain_text("The next test is for Ann")
         await expect(tab.locator("#drop")).to_be_hidden()
         test = await it.test("green")
         await tap(tab, "Any symptoms?")
@@ -68,17 +79,99 @@ async def test_a_worker_signs_in_by_touch_reports_chest_pain_and_leaves_nothing(
         left = await tab.content()
         assert [word for word in ("Ann", "chest pain", test.id) if word in left] == []
 
-        reader = await tab.context.new_cdp_session(tab)  # its keys carry their own times, however loaded the machine
-        began_s = time.time()
-        for count, (typed, code) in enumerate(BADGE_IN_UKRAINIAN):
-            stroke = {"type": "keyDown", "key": typed, "code": code, "timestamp": began_s + count / 100}
-            await reader.send("Input.dispatchKeyEvent", stroke)
-        await expect(tab.locator("#who")).to_have_text("Bob")
+        await tap(tab, "Number and PIN")  # and leaves it open
+        await show_badge(tab, BADGE, typed=BADGE_IN_UKRAINIAN)
+        await expect(tab.locator("#invitation")).to_contain_text("The next test is for Bob")
         await tap(tab, "My tests")
         await expect(tab.locator("dialog")).to_contain_text("No tests yet")
         it.desk.sign_out()
         await expect(tab.locator("dialog")).to_be_hidden()
         assert "Bob" not in await tab.content()
+
+
+async def test_after_a_test_the_history_a_new_pin_and_erasure_each_ask_who_is_there(tab, data_dir):
+    title = tab.locator("#dialog-title")
+    async with recorder_in(data_dir, "site") as it:
+        it.desk.roster.change(it.bob.id, number="2", pin="2222")
+        await tab.goto(it.url)
+        await tap(tab, "Number and PIN", "2", "Next", *"2222", "OK")
+        await expect(tab.locator("#invitation")).to_contain_text("Bob")
+        await it.test()
+        await tab.locator("#result-mine").tap()
+        await expect(title).to_have_text("Are you Bob?")
+        await tap(tab, *"1111", "OK")
+        await expect(tab.locator("dialog")).to_contain_text("not your PIN")
+        await show_badge(tab, BADGE)
+        await tap(tab, "Change my PIN", *"2222", "OK")
+        await expect(title).to_have_text("Your new PIN")
+        await tap(tab, *"3333", "OK", *"3333", "OK")
+        await expect(title).to_have_text("Your PIN is changed")
+        await tap(tab, "Close", "My tests", "Erase my data", "Erase for good", *"3333", "OK")
+        await expect(title).to_have_text("Your data is erased")
+        assert it.store.people() == [it.ann]
+
+
+async def test_the_clinics_note_greets_a_worker_but_is_not_left_with_the_result(tab, data_dir):
+    async with recorder_in(data_dir, "site") as it:
+        await tab.goto(it.url)
+        await tap(tab, "Number and PIN", "1", "Next", *"1111", "OK")
+        await expect(key(tab, "Sign out")).to_be_visible()
+        note = Note(test_id="1", written_at="2026-01-01T12:00:00+00:00", author="Clinic", text="Come by.")
+        it.daemon.show_delivery(Delivery(1, 0, person=it.ann.id, notes=(note,)))
+        await expect(tab.locator("#clinic-notes")).to_contain_text(note.text)
+        await it.test()
+        await expect(tab.locator("#result")).to_be_visible()
+        assert note.text not in await tab.content()
+        await expect(tab.locator("#delivery")).to_contain_text("only if you agree")  # what waits may be another's
+
+
+async def test_the_next_person_can_end_an_abandoned_exercise(tab, data_dir, monkeypatch):
+    monkeypatch.setattr("cardiophase.recorder.sequence.EXERCISE_S", 1e6)  # the simulated sensor is a fast clock
+    async with recorder_in(data_dir, "site", recovery=True) as it:
+        await tab.goto(it.url)
+        await it.test()
+        await tap(tab, "Test recovery after exercise", "No, none of these")
+        await expect(key(tab, "I have finished")).to_be_visible()
+        await tap(tab, "Done")
+        await reach(it.daemon, lambda status: status.recovery is None)
+
+
+async def test_a_result_whose_owner_let_go_early_waits_to_be_asked_for(tab, data_dir):
+    async with recorder_in(data_dir, "site") as it:
+        await tab.goto(it.url)
+        await it.test("cut short")
+        await expect(key(tab, "Show my result")).to_be_visible()
+        assert "Yellow" not in await tab.content()
+        await tap(tab, "Show my result", "Any symptoms?", "A little dizzy")
+        it.daemon.dismiss()  # as when its time is up
+        await expect(tab.locator("dialog")).to_be_hidden()
+
+
+@pytest.mark.parametrize("size", [(480, 320), (800, 480), (360, 740)], ids=str)
+async def test_the_whole_name_and_the_way_out_are_in_view(tab, data_dir, size):
+    name = "A worker with quite a long name"
+    await tab.set_viewport_size({"width": size[0], "height": size[1]})
+    async with recorder_in(data_dir, "site") as it:
+        it.desk.roster.change(it.ann.id, name=name)
+        await tab.goto(it.url)
+        await tab.locator("#by-pin").wait_for()
+        await tab.evaluate(NOTE_INVITATIONS)
+        await tap(tab, "Number and PIN", "1", "Next", *"1111", "OK")
+        for part in (tab.locator("#invitation").get_by_text(name), key(tab, "Sign out")):
+            await expect(part).to_be_in_viewport(ratio=1)
+        assert "another screen" not in await tab.evaluate("invitations")
+        await show_badge(tab, "FFFF")
+        await expect(tab.locator("#invitation")).to_contain_text("start as a guest")
+        await expect(tab.locator("#notice")).to_contain_text("badge is not known")
+
+
+async def test_a_log_in_elsewhere_in_the_browser_takes_the_question_away(tab, data_dir):
+    await tab.set_extra_http_headers(RELAYED)
+    async with recorder_in(data_dir, "home") as it:
+        await tab.goto(it.url)
+        await expect(tab.get_by_label("Password")).to_be_visible()
+        await tab.evaluate("body => fetch('api/log-in', {method: 'POST', body})", json.dumps({"password": PASSWORD}))
+        await expect(tab.locator("dialog")).to_be_hidden()
 
 
 async def test_a_person_at_home_logs_in_adds_a_profile_imports_agrees_and_erases(tab, data_dir):

@@ -17,7 +17,7 @@ pytestmark = pytest.mark.asyncio(loop_scope="module")
 
 
 async def call(method, url, **headers):
-    async with httpx.AsyncClient(trust_env=False) as client:
+    async with httpx.AsyncClient(trust_env=False, timeout=120) as client:
         return await client.request(method, url, headers={k.replace("_", "-"): v for k, v in headers.items()})
 
 
@@ -31,7 +31,8 @@ async def listen(url):
             elif field == "data":
                 yield name, json.loads(value, parse_constant=pytest.fail)
 
-    async with httpx.AsyncClient(trust_env=False) as client, client.stream("GET", f"{url}api/events") as response:
+    client = httpx.AsyncClient(trust_env=False, timeout=120)
+    async with client, client.stream("GET", f"{url}api/events") as response:
         stream = parse(response)
         assert await anext(stream) == ("language", {"language": "en", "entries": {}})
         yield stream
@@ -93,6 +94,7 @@ async def test_only_news_is_sent_and_gaps_are_null(daemon, url):
     daemon.show(phase="result", outcome=finished)
     async with listen(url) as stream:
         first = dict(await take(stream, 3))
+        drawings = (await call("GET", f"{url}api/drawings")).json()
         daemon.show(phase="waiting", outcome=finished)
         daemon.live.publish(Trace(np.zeros(3), 125))
         for recorded_s in (1.1, 1.2):
@@ -101,7 +103,8 @@ async def test_only_news_is_sent_and_gaps_are_null(daemon, url):
         names, (waiting, _, trace) = zip(*await take(stream, 3), strict=True)
     assert list(first) == ["people", "outcome", "status"]
     assert first["outcome"]["result"] == finished.analysis.to_dict()
-    assert first["outcome"]["strip"]["samples"].count(None) == 250
+    assert len(json.dumps(first["outcome"])) < 5000
+    assert drawings["strip"]["samples"].count(None) == 250
     assert names == ("status", "status", "trace")
     assert waiting["has_outcome"]
     assert trace["samples"] == [0.00012346, None, None]

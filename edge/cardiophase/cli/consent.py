@@ -2,8 +2,8 @@
 
 import argparse
 
-from cardiophase.cli.output import printable
-from cardiophase.errors import InputError
+from cardiophase.cli import options
+from cardiophase.cli.output import printable, tell
 from cardiophase.settings import data_dir
 from cardiophase.store import Store
 
@@ -24,9 +24,9 @@ def run(arguments: argparse.Namespace) -> int:
         store.share_test(arguments.test, agreed)
         what = "This test"
     else:
-        person = store.person(arguments.person) if agreed else store.find_person(arguments.person)
-        if person is None:
-            raise InputError(f"nobody called {arguments.person} has been tested in {store.path.parent}")
+        if agreed and not store.find_person(arguments.person):  # it may be a slip
+            tell(f"{store.person(arguments.person).name} is new here, and has no tests yet.")
+        person = options.known_person(store, arguments.person)
         store.set_consent(person.id, agreed, earlier=arguments.earlier)
         what = f"The {'new ' * (agreed and not arguments.earlier)}tests of {printable(person.name)}"
     kept = "not be sent. What the clinic has already, it erases on request."

@@ -15,6 +15,7 @@ from cardiophase.live import Seat, Status
 from cardiophase.recorder.desk import Desk, RefusedError, attempt
 from cardiophase.recorder.throttle import Throttle
 from cardiophase.settings import PageSettings, is_loopback
+from cardiophase.store import Person
 
 SEAT_COOKIE = "cardiophase_seat"
 LANGUAGE_COOKIE = "cardiophase_language"
@@ -49,7 +50,7 @@ class Viewer:
         if self.mode is None:
             return None
         mine = self.holds(seat)
-        person = {"id": seat.person.id, "name": seat.person.name} if mine and seat.person else None
+        person = _introduced(seat.person) if mine and seat.person else None
         return {"mode": self.mode, "local": self.local, "files": self.files, "mine": mine, "person": person}
 
 
@@ -118,6 +119,10 @@ def text_of(fields: dict[str, Any], name: str) -> str:
     if not isinstance(value := fields.get(name), str):
         raise InputError(f"the request needs the text {name}")
     return value.encode(errors="replace").decode()
+
+
+def _introduced(person: Person) -> dict[str, Any]:
+    return {"id": person.id, "name": person.name, "has_pin": person.number is not None, "has_badge": person.has_badge}
 
 
 def _address(request: Request) -> str:

@@ -1,11 +1,12 @@
 """The page's routes. Each one under /api asks the door who is calling before it does anything."""
 
 import asyncio
+from dataclasses import replace
 from pathlib import Path
 
 from starlette.applications import Starlette
 from starlette.requests import ClientDisconnect, Request
-from starlette.responses import JSONResponse, PlainTextResponse, Response, StreamingResponse
+from starlette.responses import JSONResponse, Response, StreamingResponse
 from starlette.routing import BaseRoute, Mount, Route
 from starlette.staticfiles import StaticFiles
 from starlette.types import ASGIApp
@@ -17,9 +18,10 @@ from cardiophase.kiosk.events import event_stream
 from cardiophase.kiosk.guard import Guard
 from cardiophase.kiosk.language import Languages
 from cardiophase.kiosk.own_tests import OwnTests
+from cardiophase.kiosk.payload import drawings_payload
 from cardiophase.kiosk.signing_in import SigningIn
 from cardiophase.kiosk.uploads import Uploads
-from cardiophase.live import Controls, Live
+from cardiophase.live import Controls, Live, Outcome
 from cardiophase.recorder.desk import Desk, RefusedError
 from cardiophase.settings import PageSettings
 
@@ -51,7 +53,7 @@ def create_app(
         door.holder(request, live.status.seat)
         person = request.path_params["person"]
         if person not in controls.people:
-            return PlainTextResponse("There is no such simulated person.", 404)
+            raise RefusedError("no_person", "there is no such simulated person", status=404)
         controls.play(person)
         return Response(status_code=204)
 
@@ -65,6 +67,8 @@ def create_app(
     async def length(request: Request) -> Response:
         door.holder(request, live.status.seat)
         controls.choose_length(request.path_params["duration_s"])
+        if desk:
+            desk.daemon.stay()
         return Response(status_code=204)
 
     async def recovery(request: Request) -> Response:
@@ -72,12 +76,20 @@ def create_app(
         controls.answer(request.path_params["answer"])
         return Response(status_code=204)
 
-    async def eigenoscope(request: Request) -> Response:
-        """Of the result on show, and of no other."""
+    def on_show(request: Request) -> Outcome:
         door.holder(request, live.status.seat)
         if not (outcome := live.status.outcome):
-            return PlainTextResponse("No result is on show.", 404)
-        exemplar = request.path_params.get("exemplar")
+            raise RefusedError("no_test", "no result is on show", status=404)
+        return outcome
+
+    async def drawings(request: Request) -> Response:
+        outcome = on_show(request)
+        if desk and desk.needs_proof and door.viewer(request).local:  # earlier tests are as private as the history
+            outcome = replace(outcome, trend=None, last_recovery=None)
+        return await asyncio.to_thread(lambda: JSONResponse(drawings_payload(outcome)))
+
+    async def eigenoscope(request: Request) -> Response:
+        outcome, exemplar = on_show(request), request.path_params.get("exemplar")
         data = await asyncio.to_thread(
             eigenoscope_payload, outcome.analysis, calibrated=outcome.calibrated, exemplar=exemplar
         )
@@ -91,6 +103,7 @@ def create_app(
         Route("/api/dismiss", dismiss, methods=["POST"]),
         Route("/api/length/{duration_s:float}", length, methods=["POST"]),
         Route("/api/recovery/{answer}", recovery, methods=["POST"]),
+        Route("/api/drawings", drawings),
         Route("/api/eigenoscope", eigenoscope),
         Route("/api/eigenoscope/{exemplar:int}", eigenoscope),
         *languages.routes(door),

@@ -8,7 +8,7 @@ from typing import Any
 
 from cardiophase.kiosk.access import Viewer
 from cardiophase.kiosk.language import Languages, language_payload, translated
-from cardiophase.kiosk.payload import outcome_payload, status_payload, trace_payload
+from cardiophase.kiosk.payload import status_payload, trace_payload, verdict_payload
 from cardiophase.live import Live, Status, Trace
 from cardiophase.locale import catalogue
 
@@ -67,8 +67,7 @@ class _Page:
         status = self._status = self._viewer.share_of(update)
         self._payload = translated(status_payload(status), self.language) | {"visit": self._viewer.visit(update.seat)}
         if status.outcome and not (told and told.outcome and told.outcome.analysis is status.outcome.analysis):
-            outcome = outcome_payload(status.outcome)
-            outcome["result"] = translated(outcome["result"], self.language)
+            outcome = translated(verdict_payload(status.outcome), self.language)
             return _event("outcome", outcome) + _event("status", self._payload)
         return "" if self._payload == before else _event("status", self._payload)
 

@@ -28,6 +28,7 @@ class OwnTests:
         self._languages = languages
         self._desk, self._door, self._daemon, self._store = desk, door, desk.daemon, desk.daemon.store
         self.routes = [
+            Route("/api/confirm", self._confirm, methods=["POST"]),
             Route("/api/history", self._history),
             Route("/api/history.csv", self._history_csv),
             Route("/api/tests/{id}.{extension}", self._download),
@@ -37,6 +38,10 @@ class OwnTests:
             Route("/api/erase", self._erase, methods=["POST"]),
         ]
 
+    async def _confirm(self, request: Request) -> Response:
+        await self._proved(request)
+        return Response(status_code=204)
+
     async def _history(self, request: Request) -> Response:
         listing = await asyncio.to_thread(self._listing, self._person(request))
         return JSONResponse(translated(listing, self._languages.of(self._door.viewer(request))))
@@ -44,7 +49,7 @@ class OwnTests:
     def _listing(self, person: Person) -> dict[str, Any]:
         now = self._desk.roster.by_id(person.id) or person
         tests = [_entry(test) for test in self._store.tests(person=person.id, last=LISTED)]
-        return {"share": now.share, "has_pin": now.number is not None, "tests": tests, "cut": len(tests) == LISTED}
+        return {"share": now.share, "tests": tests, "cut": len(tests) == LISTED}
 
     async def _history_csv(self, request: Request) -> Response:
         person = self._person(request)
@@ -86,32 +91,43 @@ class OwnTests:
         return Response(status_code=204)
 
     async def _pin(self, request: Request) -> Response:
-        person = self._person(request)
-        await asyncio.to_thread(self._desk.roster.change, person.id, pin=text_of(await form(request), "pin"))
+        person, fields = await self._proved(request)
+        await asyncio.to_thread(self._desk.roster.change, person.id, pin=text_of(fields, "pin"))
         return Response(status_code=204)
 
     async def _erase(self, request: Request) -> Response:
         """The page names whom it means, so that a late tap cannot erase the next person."""
-        self._door.viewer(request)
-        meant = text_of(await form(request), "person")
-        if (person := self._person(request)).id != meant:
+        person, fields = await self._proved(request)
+        if person.id != text_of(fields, "person"):
             raise RefusedError("not_yours", "sign in first")
         await self._desk.erase(person)
         return JSONResponse({"damaged_copy": bool(await asyncio.to_thread(damaged_copies, self._store.path))})
 
+    async def _proved(self, request: Request) -> tuple[Person, dict[str, Any]]:
+        """For what cannot be undone, having the seat is not enough: the form's `proof` is their PIN or badge."""
+        self._door.viewer(request)
+        fields = await form(request)
+        viewer, proof = self._door.holder(request, self._daemon.seat), text_of({"proof": ""} | fields, "proof")
+        await self._desk.confirm(proof, viewer.address, from_afar=not viewer.local)
+        return self._person(request), fields
+
     def _person(self, request: Request) -> Person:
-        self._door.holder(request, self._daemon.seat)
+        viewer = self._door.holder(request, self._daemon.seat)
         if not (person := self._daemon.tested):
             raise RefusedError("not_yours", "sign in first")
+        if viewer.local and self._desk.needs_proof:
+            raise RefusedError("prove_it", "give your PIN or badge again")
         return person
 
     async def _test(self, request: Request, test_id: str) -> StoredTest:
         """A guest has only the test on show. Another person's test looks like one that does not exist."""
         self._door.holder(request, self._daemon.seat)
-        person, outcome = self._daemon.tested, self._daemon.live.status.outcome
+        outcome = self._daemon.live.status.outcome
+        on_show = outcome and outcome.test_id == test_id
+        person = self._person(request) if self._daemon.tested and not on_show else None
         with suppress(InputError):
             test = await asyncio.to_thread(self._store.test, test_id)
-            if (person and test.person == person.id) or (outcome and outcome.test_id == test.id):
+            if on_show or (person and test.person == person.id):
                 return test
         raise RefusedError("no_test", "you have no such test", status=404)
 

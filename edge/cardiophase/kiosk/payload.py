@@ -38,18 +38,28 @@ def trace_payload(trace: Trace) -> dict[str, Any]:
 
 
 def outcome_payload(outcome: Outcome) -> dict[str, Any]:
-    curves, last = outcome.analysis.curves, outcome.last_recovery
+    return verdict_payload(outcome) | drawings_payload(outcome)
+
+
+def verdict_payload(outcome: Outcome) -> dict[str, Any]:
+    """All that the light waits for."""
     return {
         "calibrated": outcome.calibrated,
         "result": outcome.analysis.to_dict(),
-        "strip": _strip(curves) if curves else None,
-        "beat": _beat(curves.beat) if curves and curves.beat else None,
+        "has_strip": outcome.analysis.curves is not None,
         "name": outcome.name,
-        "trend": outcome.trend,
-        "last_recovery": {"taken_at": last[0], **_curve(last[1])} if last else None,
-        "after_load": outcome.after_load,
         "offers_recovery": outcome.offers_recovery,
         "file": outcome.file,
+    }
+
+
+def drawings_payload(outcome: Outcome) -> dict[str, Any]:
+    curves, last = outcome.analysis.curves, outcome.last_recovery
+    return {
+        "strip": _strip(curves) if curves else None,
+        "beat": _beat(curves.beat) if curves and curves.beat else None,
+        "trend": outcome.trend,
+        "last_recovery": {"taken_at": last[0], **_curve(last[1])} if last else None,
     }
 
 

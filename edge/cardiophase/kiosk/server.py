@@ -20,6 +20,14 @@ _EVERY_ADDRESS = {"0.0.0.0": "127.0.0.1", "::": "::1"}
 
 
 class _GuestServer(uvicorn.Server):
+    def __init__(self, config: uvicorn.Config) -> None:
+        super().__init__(config)
+        self.stopping = asyncio.Event()
+
+    async def main_loop(self) -> None:
+        """Uvicorn's own wakes ten times a second, to look for a reason to stop and to renew the Date header."""
+        await self.stopping.wait()
+
     @contextmanager
     def capture_signals(self) -> Iterator[None]:
         """Signals are the daemon's business."""
@@ -70,9 +78,7 @@ async def serve_app(app: ASGIApp, host: str, port: int, *, behind_proxy: bool = 
         try:
             yield url
         finally:
-            while not (server.started or serving.done()):  # noqa: ASYNC110 (uvicorn offers no event)
-                await asyncio.sleep(0.01)
-            server.should_exit = True
+            server.stopping.set()
             await serving
 
 

@@ -13,7 +13,8 @@ from cardiophase.recorder.desk import Desk, RefusedError
 class SigningIn:
     def __init__(self, desk: Desk, door: Door) -> None:
         self._desk, self._door, self._daemon = desk, door, desk.daemon
-        posts = {"sign-in": self._sign_in, "sign-out": self._sign_out, "again": self._again, "stay": self._stay}
+        posts = {"sign-in": self._sign_in, "sign-out": self._sign_out, "not-me": self._not_me}
+        posts |= {"again": self._again, "stay": self._stay}
         self.routes = [
             Route("/api/profiles", self._profiles),
             *(Route(f"/api/{path}", answer, methods=["POST"]) for path, answer in posts.items()),
@@ -47,6 +48,11 @@ class SigningIn:
         self._may_free_seat(request)
         self._desk.sign_out()
         return with_cookie(SEAT_COOKIE, "")
+
+    async def _not_me(self, request: Request) -> Response:
+        self._door.holder(request, self._daemon.seat)
+        self._desk.disown()
+        return Response(status_code=204)
 
     async def _again(self, request: Request) -> Response:
         self._door.holder(request, self._daemon.seat)

@@ -1,4 +1,4 @@
-"""Signs people in and out. One person has the seat at a time, and it never changes hands during a test."""
+"""Signs people in and out. One person has the seat at a time, and nobody can take it during a test."""
 
 import asyncio
 import secrets
@@ -8,7 +8,7 @@ from contextlib import contextmanager, suppress
 from functools import partial
 
 from cardiophase.errors import CardiophaseError, InputError
-from cardiophase.live import Seat
+from cardiophase.live import Seat, Status
 from cardiophase.recorder.daemon import Daemon
 from cardiophase.recorder.throttle import Throttle
 from cardiophase.settings import PeopleSettings
@@ -44,8 +44,14 @@ class Desk:
         self.daemon, self.settings, self.roster = daemon, settings, Roster(daemon.store)
         daemon.one_test_each = settings.on_site
         self._vacant = daemon.seat
+        self._tested_since_proof = False
         self._by_number = Throttle(burst=5, every_s=300)
         self._by_address = Throttle(burst=20, every_s=15)
+
+    @property
+    def needs_proof(self) -> bool:
+        """Whoever gave a badge or PIN has been tested since, so may have left the recorder to the next in the queue."""
+        return self.daemon.seat.key is not None and self._tested_since_proof
 
     async def profiles(self) -> list[Person]:
         """Those who can be picked with no secret: nobody on site."""
@@ -78,8 +84,31 @@ class Desk:
     async def sign_in_by_badge(self, badge: str, address: str) -> str:
         return await self._sign_in(partial(self.roster.by_badge, badge), "unknown_badge", (self._by_address, address))
 
+    async def confirm(self, proof: str, address: str, *, from_afar: bool) -> None:
+        """Takes the PIN or the badge of whoever has the seat once more. A profile has neither, and needs none."""
+        self.refuse_if_busy()
+        seat = self.daemon.seat
+        if not (seat.key and (person := seat.person)):
+            return
+        with attempt((self._by_number, person.number or person.id), (self._by_address, address)):
+            found = await asyncio.to_thread(self.roster.by_pin, person.number, proof) if person.number else None
+            if not (found or from_afar):
+                found = await asyncio.to_thread(self.roster.by_badge, proof)
+            if not (found and found.id == person.id):
+                raise RefusedError("wrong_proof", "that is not your PIN or badge")
+        if self.daemon.seat is not seat:
+            raise RefusedError("not_yours", "sign in first")
+        self._tested_since_proof = self.daemon.busy
+
     def sign_out(self) -> None:
         self._seat(self._vacant)
+
+    def disown(self) -> None:
+        """Whoever is on the electrodes is not the one who signed in, so their test goes on as a guest's."""
+        if self.daemon.live.status.phase == "recording" and self.settings.on_site:
+            self.daemon.disown()
+        else:
+            self.sign_out()
 
     async def erase(self, person: Person) -> None:
         self.refuse_if_busy()
@@ -99,6 +128,15 @@ class Desk:
             raise RefusedError("busy", "a test is under way; wait until it has finished", status=409)
 
     async def watch(self) -> None:
+        await asyncio.gather(self._notice_tests(), self._free_seat())
+
+    async def _notice_tests(self) -> None:
+        with self.daemon.live.subscribe() as updates:
+            async for update in updates:
+                if isinstance(update, Status) and update.phase in ("recording", "analysing"):
+                    self._tested_since_proof = True
+
+    async def _free_seat(self) -> None:
         """Frees the seat of whoever has walked away, or has been erased from the command line."""
         daemon = self.daemon
         while True:
@@ -110,7 +148,8 @@ class Desk:
             engaged = daemon.busy or status.outcome or status.recovery
             # Fingers that have only just touched get a moment more; a noisy input does not hold the seat for ever.
             patience_s = self.settings.patience_s + (15 if status.phase in ("contact", "result") else 0)
-            if daemon.seat.chosen and not engaged and idle_s > patience_s:
+            longer = self.settings.on_site and daemon.duration_s in status.lengths_s[1:]  # a guest's only choice
+            if (daemon.seat.chosen or longer) and not engaged and idle_s > patience_s:
                 self.sign_out()
 
     async def _forget(self, person: Person) -> None:
@@ -133,6 +172,7 @@ class Desk:
             raise RefusedError("in_use", "someone else is using the recorder", status=409)
         self.refuse_if_busy()
         self.daemon.give_seat(Seat(person, key, chosen=True), lapses=from_afar)
+        self._tested_since_proof = False
         return key
 
     def _seat(self, seat: Seat) -> None:

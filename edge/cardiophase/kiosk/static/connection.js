@@ -3,60 +3,62 @@
 const SILENCE_MS = 6000; // the daemon sends something every two seconds
 const RETRY_MS = 1000;
 
-export let reconnect;
+let source;
+let timer;
+let page = null;
 
 /** Calls `handlers[name](data)` for each event, and `onDown(why)` whenever what is shown may be stale. */
 export function connect(handlers, onDown) {
-  let source;
-  let timer;
-
-  function close() {
-    source?.close();
-    clearTimeout(timer);
-  }
-
-  function lose() {
-    close();
-    onDown("offline");
-    timer = setTimeout(open, RETRY_MS);
-  }
-
-  function watch() {
-    clearTimeout(timer);
-    timer = setTimeout(lose, SILENCE_MS);
-  }
-
-  function open() {
-    source = new EventSource("api/events");
-    source.onerror = lose;
-    for (const name of ["pulse", ...Object.keys(handlers)]) {
-      source.addEventListener(name, (event) => {
-        watch();
-        handlers[name]?.(JSON.parse(event.data));
-      });
-    }
-    watch();
-  }
-
-  // A hidden tab costs the daemon nothing, and holds none of the browser's six connections.
-  function follow() {
-    close();
-    onDown("connecting");
-    if (!document.hidden) open();
-  }
-
-  reconnect = () => {
-    close();
-    open();
-  };
+  page = { handlers, onDown };
   document.addEventListener("visibilitychange", follow);
   follow();
 }
 
-export async function fetchData(path) {
-  const response = await fetch(`api/${path}`);
-  if (!response.ok) throw new Error(response.statusText);
-  return response.json();
+/**
+ * For a request that sets a cookie. The stream must be opened anew to carry that, and meanwhile the old one would say
+ * that someone else has signed in.
+ */
+export async function refusalOfChange(path, fields) {
+  source?.close();
+  const refusal = await refusalOf(path, fields);
+  if (page) open();
+  return refusal;
+}
+
+function open() {
+  close();
+  source = new EventSource("api/events");
+  source.onerror = lose;
+  for (const name of ["pulse", ...Object.keys(page.handlers)]) {
+    source.addEventListener(name, (event) => {
+      watch();
+      page.handlers[name]?.(JSON.parse(event.data));
+    });
+  }
+  watch();
+}
+
+function close() {
+  source?.close();
+  clearTimeout(timer);
+}
+
+function lose() {
+  close();
+  page.onDown("offline");
+  timer = setTimeout(open, RETRY_MS);
+}
+
+function watch() {
+  clearTimeout(timer);
+  timer = setTimeout(lose, SILENCE_MS);
+}
+
+// A hidden tab costs the daemon nothing, and holds none of the browser's six connections.
+function follow() {
+  close();
+  page.onDown("connecting");
+  if (!document.hidden) open();
 }
 
 /** Resolves to `{data}` or to `{refusal}`, and never fails. With a `body` (an object or a blob) it is a POST. */

@@ -2,21 +2,23 @@
 
 import { byId, html, setText } from "./dom.js";
 import { language } from "./gettext.js";
+import { isShared } from "./result.js";
 import { text } from "./text.js";
 
 let shownNotes = "";
 
 /** Shows nothing on a recorder that has no clinic. */
-export function showDelivery({ delivery, has_outcome }) {
+export function showDelivery({ delivery, has_outcome, visit }) {
   byId("delivery").hidden = !delivery;
   if (delivery) {
     const { waiting, set_aside, problem } = delivery;
     const words = text.delivery;
-    const sentences = [words.waiting(waiting), has_outcome && !waiting && words.onlyAgreed, words[problem], set_aside && words.setAside(set_aside)];
+    const sentences = [words.waiting(waiting), has_outcome && words.onlyAgreed, words[problem], set_aside && words.setAside(set_aside)];
     setText(byId("delivery"), sentences.filter(Boolean).join(" "));
     byId("delivery").classList.toggle("stuck", Boolean((waiting && problem) || set_aside));
   }
-  showNotes(delivery?.notes ?? []);
+  // A result is often left for the next in the queue to find.
+  showNotes(delivery && !(has_outcome && isShared(visit)) ? delivery.notes : []);
 }
 
 function showNotes(notes) {

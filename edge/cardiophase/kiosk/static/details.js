@@ -1,5 +1,6 @@
-// The details under a result. They are drawn only while open, and again when their width changes.
+// The details under a result. They are fetched when opened, and drawn again when their width changes.
 
+import { send } from "./connection.js";
 import { byId, html, legend } from "./dom.js";
 import { averagedBeat } from "./draw/beat.js";
 import { phasePortrait, tLoop } from "./draw/portrait.js";
@@ -20,16 +21,27 @@ let drawings = [];
 
 export function showDetails(newOutcome) {
   outcome = newOutcome;
-  details.hidden = !outcome || (!outcome.strip && outcome.result.light === "retry");
+  details.hidden = !outcome || (!outcome.has_strip && outcome.result.light === "retry");
   details.open = false;
-  panels.replaceChildren();
-  drawings = [];
-  drawnWidth = 0;
+  fill(() => []);
+}
+
+async function load() {
+  const wanted = outcome;
+  if (!wanted || !details.open) return;
+  const { data } = await send("drawings");
+  if (wanted !== outcome) return;
+  fill(() => (data ? build({ ...outcome, ...data }) : [html("p", "caption", text.requestFailed)]));
+}
+
+function fill(content) {
+  [drawings, drawnWidth] = [[], 0];
+  panels.replaceChildren(...content().filter(Boolean));
+  refresh();
 }
 
 function refresh() {
-  if (!outcome || !details.open || panels.clientWidth === drawnWidth) return;
-  if (!panels.hasChildNodes()) panels.append(...build(outcome).filter(Boolean));
+  if (!details.open || panels.clientWidth === drawnWidth) return;
   drawnWidth = panels.clientWidth;
   for (const redraw of drawings) redraw();
 }
@@ -89,5 +101,5 @@ function eigenoscopePanel() {
   return panel("eigenoscope", text.eigenoscope.title, html("p", "caption", text.eigenoscope.caption), frame);
 }
 
-details.addEventListener("toggle", refresh);
+details.addEventListener("toggle", load);
 addEventListener("resize", refresh);

@@ -6,6 +6,8 @@ import { text } from "./text.js";
 
 const dialog = byId("dialog");
 const IDLE_MS = 120000;
+const BRIEF_MS = 30000;
+const BRIEF = ["keypad", "badge-wanted", "notice"]; // a PIN may be typed and not sent; the others hold up the queue
 let timer;
 
 /** `name` is its class. Returns the element that holds `content`, which is connected for as long as it is shown. */
@@ -59,7 +61,7 @@ export function entry(label, properties, action, submit) {
 
 function postpone() {
   clearTimeout(timer);
-  timer = setTimeout(() => ["log-in", "urgent"].includes(dialogName()) || closeDialog(), IDLE_MS);
+  if (!["log-in", "urgent"].includes(dialogName())) timer = setTimeout(closeDialog, BRIEF.includes(dialogName()) ? BRIEF_MS : IDLE_MS);
 }
 
 for (const kind of ["pointerdown", "keydown", "scroll"]) dialog.addEventListener(kind, postpone, { passive: true });

@@ -1,6 +1,6 @@
 // The eigenoscope among the details. Its code and its data are fetched only when it is asked for.
 
-import { fetchData } from "./connection.js";
+import { send } from "./connection.js";
 import { html } from "./dom.js";
 import { text } from "./text.js";
 
@@ -17,8 +17,9 @@ export function eigenoscopeFrame() {
   async function load(exemplar) {
     const turn = ++asked;
     try {
-      const [data, { eigenoscope }] = await Promise.all([fetchData(`eigenoscope${exemplar}`), import("./draw/eigenoscope.js")]);
+      const [{ data, refusal }, { eigenoscope }] = await Promise.all([send(`eigenoscope${exemplar}`), import("./draw/eigenoscope.js")]);
       if (turn !== asked || !frame.isConnected) return;
+      if (refusal) throw refusal;
       draw = () => (data ? eigenoscope(data, text.eigenoscope, width(), (beat) => load(`/${beat}`)) : text.tooFewBeats);
       redraw();
       frame.querySelector("select")?.focus({ preventScroll: true });

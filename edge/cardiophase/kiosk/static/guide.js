@@ -3,6 +3,7 @@
 import { byId, html, setText } from "./dom.js";
 import { Sweep } from "./draw/sweep.js";
 import { language } from "./gettext.js";
+import { ask } from "./notice.js";
 import { text } from "./text.js";
 
 const PICTURES = {
@@ -19,8 +20,8 @@ const sweep = new Sweep(byId("trace"));
 let tracing = false;
 let firstTargetS = Infinity;
 
-/** Returns the words for a screen reader. `ask(path)` sends a request to the daemon. */
-export function showGuide(status, isDemo, ask) {
+/** Returns the words for a screen reader. */
+export function showGuide(status, isDemo) {
   firstTargetS = status.phase === "recording" ? Math.min(firstTargetS, status.target_s) : Infinity;
   const [instruction, hint] = text.steps[step(status, isDemo)];
   guide.hidden = false;
@@ -30,7 +31,7 @@ export function showGuide(status, isDemo, ask) {
   setText(byId("hint"), hint);
   setText(byId("contact-words"), text.contact[status.contact]);
   showProgress(status);
-  showLengths(status, ask);
+  showLengths(status);
   return `${instruction}. ${hint}`;
 }
 
@@ -62,7 +63,7 @@ function setData(element, values) {
   for (const [key, value] of Object.entries(values)) if (element.dataset[key] !== value) element.dataset[key] = value;
 }
 
-function showLengths({ phase, lengths_s = [], target_s }, ask) {
+function showLengths({ phase, lengths_s = [], target_s }) {
   const group = byId("lengths");
   group.hidden = phase !== "waiting" || lengths_s.length < 2;
   const offered = `${language} ${lengths_s}`;

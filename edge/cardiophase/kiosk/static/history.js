@@ -7,6 +7,7 @@ import { download, downloads } from "./downloads.js";
 import { lightSign } from "./draw/thermometer.js";
 import { trend } from "./draw/trend.js";
 import { askDigits } from "./keys.js";
+import { askProof } from "./proof.js";
 import { reasonsOf } from "./result.js";
 import { feltLine, openSymptoms } from "./symptoms.js";
 import { text } from "./text.js";
@@ -19,13 +20,14 @@ export async function openHistory(status) {
   const body = openDialog("history", words.title(person.name));
   const { data, refusal } = await send("history");
   if (!body.isConnected) return;
-  if (refusal) return body.append(html("p", "problem", refusalText(refusal)));
   const reopen = () => openHistory(status);
+  if (refusal?.code === "prove_it") return confirm(person, reopen);
+  if (refusal) return body.append(html("p", "problem", refusalText(refusal)));
   const chart = html("div", "frame");
   const list = data.tests.toReversed().map((test) => row(test, files, reopen));
   const own = [
     files && list.length > 0 && download("history.csv", words.csv),
-    data.has_pin && button(words.changePin, changePin),
+    person.has_pin && button(words.changePin, () => confirm(person, changePin)),
     button(words.erase, () => confirmErasure(person, Boolean(status.delivery), reopen)),
   ];
   const parts = [
@@ -38,6 +40,10 @@ export async function openHistory(status) {
   ];
   body.append(...parts.filter(Boolean));
   drawTrend(chart, data.tests);
+}
+
+function confirm(person, then) {
+  askProof(person, async (proof) => (await refusalOf("confirm", { proof })) ?? void then(proof));
 }
 
 function drawTrend(frame, all) {
@@ -84,24 +90,25 @@ function consent({ share, tests }, reopen) {
   return html("section", "consent", html("p", "", share ? words.shared : words.notShared), html("div", "actions", ...choices), problem);
 }
 
-function changePin(_, refusal = null) {
+function changePin(proof, refusal = null) {
   const pad = { action: text.people.ok, secret: true, least: 4 };
-  askDigits({ ...pad, title: words.newPin, hint: words.newPinHint, refusal }, (pin) =>
-    askDigits({ ...pad, title: words.newPinAgain, hint: "" }, async (again) => {
-      const refused = again === pin ? await refusalOf("pin", { pin }) : { code: "pins_differ" };
-      if (refused) changePin(null, refused);
-      else openDialog("notice", words.pinChanged);
-    }),
-  );
+  askDigits({ ...pad, title: words.newPin, hint: words.newPinHint, refusal }, (pin) => {
+    const second = askDigits({ ...pad, title: words.newPinAgain, hint: "" }, async (again) => {
+      const refused = again === pin ? await refusalOf("pin", { pin, proof }) : { code: "pins_differ" };
+      if (!refused) openDialog("notice", words.pinChanged);
+      else if (second.isConnected) changePin(proof, refused);
+    });
+  });
 }
 
 function confirmErasure(person, hasClinic, reopen) {
   const clinic = () => hasClinic && html("p", "", words.clinicKeeps);
-  const erase = async () => {
-    const { data, refusal } = await send("erase", { person: person.id });
+  const erase = async (proof) => {
+    const { data, refusal } = await send("erase", { person: person.id, proof });
+    if (["wrong_proof", "throttled"].includes(refusal?.code)) return refusal;
     if (refusal) openDialog("notice", words.notErased, html("p", "problem", refusalText(refusal)));
     else openDialog("notice", words.erased, clinic(), data.damaged_copy && html("p", "", words.damagedCopy));
   };
-  const choices = html("div", "actions", button(words.keep, reopen, "primary"), button(words.eraseNow, erase));
+  const choices = html("div", "actions", button(words.keep, reopen, "primary"), button(words.eraseNow, () => askProof(person, erase)));
   openDialog("erasure", words.eraseTitle(person.name), html("p", "", words.eraseHint), clinic(), choices);
 }

@@ -6,7 +6,7 @@ import { text } from "./text.js";
 
 const MOST_DIGITS = 12;
 
-/** Asks for digits, which a real keyboard can type too. `submit(digits)` may resolve to a refusal. */
+/** Asks for digits, which a real keyboard can type too. `submit(digits)` may resolve to a refusal. Returns the dialog's body. */
 export function askDigits({ title, hint, action, secret = false, least = 1, refusal = null }, submit) {
   let digits = "";
   const display = Object.assign(html("output", "digits"), { ariaLabel: title });
@@ -42,6 +42,7 @@ export function askDigits({ title, hint, action, secret = false, least = 1, refu
   addEventListener("keydown", onKey, { signal: listener.signal });
   type("");
   problem.tell(refusal);
+  return body;
 }
 
 export function letterKeys(input) {

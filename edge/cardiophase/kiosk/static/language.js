@@ -1,6 +1,6 @@
 // The choice of language, and the texts that stand in index.html.
 
-import { reconnect, refusalOf } from "./connection.js";
+import { refusalOfChange } from "./connection.js";
 import { button, closeDialog, openDialog, problemLine } from "./dialog.js";
 import { byId, html } from "./dom.js";
 import { language } from "./gettext.js";
@@ -31,10 +31,9 @@ export async function firstCatalogue() {
 function openLanguages() {
   const problem = problemLine();
   const choose = async (code) => {
-    const refusal = await refusalOf(`language/${code}`);
-    if (refusal) return problem.tell(refusal);
-    closeDialog();
-    reconnect();
+    const refusal = await refusalOfChange(`language/${code}`);
+    if (refusal) problem.tell(refusal);
+    else if (problem.isConnected) closeDialog();
   };
   const choice = ([code, name]) => Object.assign(button(name, () => choose(code)), { lang: code, ariaCurrent: String(code === language) });
   const choices = html("div", "choices", ...Object.entries(NAMES).map(choice));

@@ -1,39 +1,45 @@
 // Wires the daemon's events to the views.
 
-import { connect, refusalOf, send } from "./connection.js";
+import { connect, send } from "./connection.js";
 import { showDelivery } from "./delivery.js";
 import { byId, html, setText } from "./dom.js";
 import { showDropZone } from "./files.js";
 import { addTrace, hideGuide, showGuide } from "./guide.js";
 import { firstCatalogue, showLanguage } from "./language.js";
-import { askPassword, showVisit } from "./people.js";
+import { ask } from "./notice.js";
+import { showVisit } from "./people.js";
 import { isRunning, showRecovery } from "./recovery.js";
-import { showResult } from "./result.js";
+import { isShared, mayBeAbandoned, showResult } from "./result.js";
+import { askPassword } from "./signing-in.js";
 import { text } from "./text.js";
 
 // The appliance's own browser can neither save nor open a file, and says so in the address.
 const noFiles = new URLSearchParams(location.search).has("no-files");
 
 let outcome = null;
+let latest = null;
+let uncovered = false;
 let shownWarnings = "";
 
 function show(status) {
   const focused = document.activeElement;
-  if (!status.has_outcome) outcome = null;
+  latest = status;
+  if (!status.has_outcome) [outcome, uncovered] = [null, false];
   if (noFiles && status.visit) status.visit.files = false;
-  const result = showResult(outcome, status);
-  const step = showRecovery(status, outcome, (answer) => ask(`recovery/${answer}`));
+  const covered = Boolean(outcome) && !uncovered && mayBeAbandoned(outcome, status);
+  const result = showResult(covered ? null : outcome, status);
+  const step = showRecovery(status, outcome);
   if (result || step) hideGuide();
-  const summary = [result, step].filter(Boolean).join(" ") || showGuide(status, byId("people").hasChildNodes(), ask);
-  byId("done").hidden = !(result || step) || isRunning(status.recovery);
+  const summary = [result, step].filter(Boolean).join(" ") || showGuide(status, byId("people").hasChildNodes());
+  byId("done").hidden = !(outcome || step) || (isRunning(status.recovery) && !isShared(status.visit));
   setText(byId("announcer"), summary);
-  showVisit(status);
+  showVisit(status, covered);
   showDropZone(status);
   showDelivery(status);
   showWarnings(status.warnings.map((warning) => warning.text));
   for (const button of byId("people").children) button.ariaCurrent = String(button.value === status.person);
   if (!byId("dialog").open && (focused?.closest("[hidden]") || focused?.isConnected === false)) {
-    byId(outcome ? "headline" : step ? "recovery-title" : "instruction").focus({ preventScroll: true });
+    byId(result ? "headline" : step ? "recovery-title" : "instruction").focus({ preventScroll: true });
   }
 }
 
@@ -56,20 +62,19 @@ function showPeople(people) {
   byId("people").replaceChildren(...buttons);
 }
 
-async function ask(path) {
-  scrollTo(0, 0);
-  if (await refusalOf(path)) showWarnings([text.requestFailed]);
-}
-
 async function showDown(phase) {
   showPeople([]);
   show({ phase, contact: "none", warnings: [] });
-  // A stream does not say why it was refused.
-  if (phase === "offline" && (await send("door")).refusal?.code === "log_in") askPassword();
+  // A stream does not say why it was refused. By the time the door does, the password may have been given.
+  if (phase === "offline" && (await send("door")).refusal?.code === "log_in" && !latest.visit) askPassword();
 }
 
 showLanguage(await firstCatalogue());
 byId("done").onclick = () => ask("dismiss");
 byId("again").onclick = () => ask("again");
+byId("uncover").onclick = () => {
+  uncovered = true;
+  show(latest);
+};
 byId("offer").onclick = () => ask("recovery/start");
 connect({ language: showLanguage, people: showPeople, status: show, trace: addTrace, outcome: (data) => (outcome = data) }, showDown);

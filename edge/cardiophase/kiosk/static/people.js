@@ -1,130 +1,62 @@
-// Whose turn it is: profiles at home, a badge or a number and PIN on site, and the password on the network.
+// Whose turn it is, in the header and in the line under it.
 
-import { reconnect, refusalOf, send } from "./connection.js";
-import { button, closeDialog, dialogName, entry, openDialog, problemLine, refusalText } from "./dialog.js";
-import { byId, html, setText } from "./dom.js";
+import { listenForBadges } from "./badge.js";
+import { refusalOf } from "./connection.js";
+import { closeDialog, dialogName } from "./dialog.js";
+import { byId, setText } from "./dom.js";
 import { openHistory } from "./history.js";
-import { askDigits, letterKeys } from "./keys.js";
+import { ask, notice } from "./notice.js";
+import { askNumber, openProfiles, takeBadge } from "./signing-in.js";
 import { text } from "./text.js";
 
 const words = text.people;
-const BADGE_GAP_MS = 80; // between a reader's keys; nobody types a whole code this fast
 const STAY_EVERY_MS = 5000;
-const NOTICE_MS = 8000;
 const UNDER_WAY = ["recording", "analysing"];
 
 let status = {};
 let seat = "";
 let stayedAt = -Infinity;
-let noticeTimer;
 
-export function showVisit(newStatus) {
-  const began = UNDER_WAY.includes(newStatus.phase) && !UNDER_WAY.includes(status.phase);
+/** `covered` is true while there is a result that is not shown until it is asked for. */
+export function showVisit(newStatus, covered) {
+  const [before, seatBefore] = [status, seat];
   status = newStatus;
-  const { visit = null, phase } = status;
+  const { visit = null, phase, has_outcome } = status;
   const person = visit?.person;
-  const now = visit ? `${visit.mine} ${person?.id}` : seat;
-  // A person's dialog goes with them, or with the connection. A phone drops that while a file is being chosen.
-  const gone = now !== seat || (!visit && dialogName() !== "files");
-  if ((gone && !["log-in", "notice", "languages"].includes(dialogName())) || (began && dialogName() !== "urgent")) closeDialog();
-  if (now !== seat) notice("");
-  seat = now;
+  if (visit) seat = `${visit.mine} ${person?.id}`;
+  if (isStale(dialogName(), before, seat !== seatBefore)) closeDialog();
+  if (seat !== seatBefore && person) notice();
   const onSite = visit?.mode === "site";
   const busy = UNDER_WAY.includes(phase);
-  const invites = onSite && !person;
-  byId("who").hidden = !visit || (invites && !busy && !status.has_outcome);
-  byId("who").disabled = busy;
+  const touched = busy || (onSite && phase === "contact");
+  const [line, ...buttons] = touched || !visit ? [] : invitation(status, covered);
+  byId("invitation").hidden = !line;
+  setText(byId("invitation-words"), line ?? "");
+  for (const button of byId("invitation").querySelectorAll("button")) button.hidden = !buttons.includes(button.id);
+  byId("who").hidden = !visit || covered || (onSite && Boolean(line) && !has_outcome);
+  byId("who").disabled = touched;
   setText(byId("who"), person?.name ?? (onSite || busy ? words.guest : words.who));
-  byId("mine").hidden = !person || busy || status.has_outcome;
-  byId("sign-out").hidden = !(onSite && person) || busy || status.has_outcome || Boolean(status.recovery);
-  const lapses = Boolean(status.seat_lapses) && !status.has_outcome && !status.recovery;
-  byId("invitation").hidden = !(invites || lapses || visit?.mine === false) || !["waiting", "no_sensor"].includes(phase);
-  byId("by-pin").hidden = lapses;
-  byId("test-me").hidden = !lapses;
-  byId("take-over").hidden = !visit || visit.mine || !visit.local;
-  setText(byId("invitation-words"), lapses ? words.lapses : invitation(visit));
+  byId("mine").hidden = !person || touched || has_outcome;
+  byId("not-me").hidden = !(onSite && person && touched);
 }
 
-function invitation(visit) {
-  if (!visit?.local) return words.remote;
-  return visit.mine ? words.invitation : words.elsewhere;
+// A person's dialog goes with them, with their result, with the connection, or when a test begins.
+function isStale(dialog, before, seatChanged) {
+  const { visit, phase, has_outcome } = status;
+  if (dialog === "log-in") return Boolean(visit);
+  if (UNDER_WAY.includes(phase) && !UNDER_WAY.includes(before.phase) && dialog !== "urgent") return true;
+  if (dialog === "notice" || dialog === "languages") return false;
+  if (!visit) return dialog !== "files"; // a phone drops the connection while a file is being chosen
+  return seatChanged || (dialog === "symptoms" && before.has_outcome && !has_outcome && phase !== "contact");
 }
 
-export function askPassword() {
-  if (dialogName() === "log-in") return;
-  const logIn = async (password) => (await refusalOf("log-in", { password })) ?? start();
-  const field = entry(words.password, { type: "password", autocomplete: "current-password" }, words.logIn, logIn);
-  openDialog("log-in", words.logIn, html("p", "caption", words.passwordHint), field).querySelector("input").focus();
-}
-
-async function signIn(fields) {
-  return (await refusalOf("sign-in", fields)) ?? start();
-}
-
-// The stream must be opened anew to carry the new cookie.
-function start() {
-  closeDialog();
-  reconnect();
-}
-
-async function openProfiles() {
-  const { data } = await send("profiles");
-  const problem = problemLine();
-  const choice = (id, name) =>
-    Object.assign(button(name, async () => problem.tell(await signIn({ profile: id }))), {
-      ariaCurrent: String(id === (status.visit?.person?.id ?? null)),
-    });
-  const profiles = html("div", "choices", ...(data?.profiles ?? []).map(({ id, name }) => choice(id, name)), choice(null, words.none));
-  const more = html("div", "actions", button(words.add, openNewProfile), data?.pins && button(words.byPin, () => askNumber()));
-  openDialog("profiles", words.who, html("p", "caption", words.why), profiles, problem, more);
-}
-
-function openNewProfile() {
-  const add = (name) => (name.trim() ? signIn({ name }) : null);
-  const form = entry(words.name, { maxLength: 80 }, words.addAction, add);
-  const input = form.querySelector("input");
-  const touchOnly = status.visit.local && navigator.maxTouchPoints > 0; // a phone has its own keys
-  openDialog("new-profile", words.add, form, touchOnly && letterKeys(input));
-  input.focus();
-}
-
-function askNumber(refusal = null) {
-  askDigits({ title: words.number, hint: words.numberHint, action: words.next, refusal }, (number) =>
-    askDigits({ title: words.pin, hint: words.pinFor(number), action: words.ok, secret: true, least: 4 }, async (pin) => {
-      const refused = await signIn({ number, pin });
-      if (refused) askNumber(refused);
-    }),
-  );
-}
-
-function notice(sentence) {
-  clearTimeout(noticeTimer);
-  setText(byId("notice"), sentence);
-  if (sentence) noticeTimer = setTimeout(notice, NOTICE_MS, "");
-}
-
-// A reader types its code in a burst, then Enter. Keys are taken by position, so the keyboard's layout does not matter.
-function listenForBadges() {
-  let [code, last] = ["", 0];
-  const onKey = async (event) => {
-    if (event.repeat || event.timeStamp - last > BADGE_GAP_MS) code = "";
-    last = event.timeStamp;
-    if (event.key !== "Enter") {
-      code += /^(?:Key|Digit|Numpad)(\w)$/.exec(event.code)?.[1] ?? (event.key?.length === 1 ? event.key : "");
-      return;
-    }
-    const badge = code;
-    code = "";
-    if (badge.length < 4 || !status.visit?.local || event.target.matches("input") || dialogName() === "keypad") return;
-    event.preventDefault();
-    event.stopImmediatePropagation();
-    closeDialog();
-    const refusal = await signIn({ badge });
-    // Or the test that follows would go to whoever came before.
-    if (refusal && refusal.code !== "busy" && status.visit?.mode === "site") await refusalOf("sign-out");
-    if (refusal) setTimeout(notice, 300, refusalText(refusal));
-  };
-  addEventListener("keydown", onKey, { capture: true });
+/** The words, then the ids of the buttons beside them. */
+function invitation({ visit: { mode, mine, local, person }, seat_lapses, has_outcome, recovery }, covered) {
+  if (covered) return [words.endedEarly, "uncover"];
+  if (!mine) return local ? [words.elsewhere, "take-over", "by-pin"] : [words.remote, "by-pin"];
+  if (mode !== "site" || recovery || has_outcome) return [];
+  if (!person) return [words.invitation, "by-pin"];
+  return seat_lapses ? [words.lapses, "test-me", "sign-out"] : [words.nextIsFor(person.name), "sign-out"];
 }
 
 function stay({ timeStamp }) {
@@ -134,10 +66,11 @@ function stay({ timeStamp }) {
 }
 
 const history = () => openHistory(status);
-byId("who").onclick = () => (status.visit.mode === "home" ? openProfiles() : status.visit.person ? history() : askNumber());
+byId("who").onclick = () => (status.visit.mode === "home" ? openProfiles(status.visit) : status.visit.person ? history() : askNumber());
 byId("mine").onclick = byId("result-mine").onclick = history;
-byId("test-me").onclick = () => refusalOf("again");
+byId("test-me").onclick = () => ask("again");
+byId("not-me").onclick = () => ask("not-me");
 byId("by-pin").onclick = () => askNumber();
-byId("sign-out").onclick = byId("take-over").onclick = () => refusalOf("sign-out");
+byId("sign-out").onclick = byId("take-over").onclick = () => ask("sign-out");
 for (const kind of ["pointerdown", "keydown", "wheel"]) addEventListener(kind, stay, { passive: true });
-listenForBadges();
+listenForBadges(() => status.visit?.local, (badge) => takeBadge(badge, status.visit));

@@ -3,6 +3,7 @@
 import { byId, html, legend, setText } from "./dom.js";
 import { recoveryCurve } from "./draw/trend.js";
 import { language } from "./gettext.js";
+import { ask } from "./notice.js";
 import { text } from "./text.js";
 
 const words = text.recovery;
@@ -16,13 +17,13 @@ let builtFor = "";
 
 export const isRunning = (recovery) => ["exercise", "testing"].includes(recovery?.step);
 
-/** Returns the words for a screen reader, or null while the card is hidden. `answer(key)` tells the daemon. */
-export function showRecovery({ recovery = null, phase }, outcome, answer) {
+/** Returns the words for a screen reader, or null while the card is hidden. */
+export function showRecovery({ recovery = null, phase }, outcome) {
   const grave = GRAVE.includes(recovery?.step);
   shown = UNDER_WAY.includes(phase) && !grave ? null : recovery;
   card.hidden = !shown;
   const key = shown ? `${language} ${shown.step} ${shown.curve.length}` : "";
-  if (key !== builtFor) build(answer);
+  if (key !== builtFor) build();
   builtFor = key;
   if (!shown) return null;
   // A light that needs attention stands above the next step.
@@ -45,10 +46,10 @@ function wording({ step, left_s, recovered_s }, phase) {
   return words.steps[step];
 }
 
-function build(answer) {
+function build() {
   const { step, curve = [] } = shown ?? {};
   const button = (key) =>
-    Object.assign(html("button", "", (step === "asking" ? words.replies : words.buttons)[key]), { onclick: () => answer(key) });
+    Object.assign(html("button", "", (step === "asking" ? words.replies : words.buttons)[key]), { onclick: () => ask(`recovery/${key}`) });
   const wasYellow = curve.some((point) => point.light === "yellow") && step !== "red";
   byId("recovery-answers").replaceChildren(...(ANSWERS[step] ?? []).map(button));
   byId("recovery-questions").replaceChildren(...(step === "asking" ? words.questions : []).map((each) => html("li", "", each)));

@@ -30,6 +30,17 @@ export function showResult(outcome, { test, visit, recovery }) {
   return [`${name}.`, `${headline}.`, ...reasonsOf(outcome.result).map((reason) => reason.text), advice.text].join(" ");
 }
 
+/**
+ * Whoever let go early at a shared screen may have walked off, and left it to the next in the queue.
+ * A red light and a retry are shown all the same: they say to get help.
+ */
+export function mayBeAbandoned({ result }, { visit, test, recovery }) {
+  const cutShort = result.notes.some((note) => note.code === "cut_short");
+  return cutShort && isShared(visit) && ["green", "yellow"].includes(result.light) && !recovery && !test.symptoms.length;
+}
+
+export const isShared = (visit) => visit?.mode === "site" && visit.local;
+
 // The advice of a retry already says to get help if unwell.
 export const reasonsOf = (result) => result.reasons.filter((reason) => reason.code !== "unread_is_not_clear");
 
@@ -40,6 +51,9 @@ function offer(outcome, test, visit, recovery) {
   byId("add-symptoms").onclick = test ? () => openSymptoms(test) : null;
   byId("result-mine").hidden = !visit?.person;
   byId("again").hidden = !(visit?.mode === "site" && visit.person) || Boolean(recovery) || Boolean(test?.urgent);
+  const retries = outcome?.result.light === "retry" && !byId("again").hidden;
+  byId("again").classList.toggle("primary", retries);
+  byId("parting").textContent = retries ? text.people.pressAgain : isShared(visit) && !recovery && !test?.urgent ? text.people.pressDone : "";
   byId("saving").hidden = !saves;
   byId("downloads").replaceChildren(...(saves ? downloads(test.id) : []));
 }

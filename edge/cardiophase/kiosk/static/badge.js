@@ -1,0 +1,24 @@
+// A badge reader types its code in a burst, then Enter.
+
+const GAP_MS = 80; // between a reader's keys; nobody types a whole code this fast
+const SHORTEST = 4;
+
+/** Calls `take(code)` for each badge, if `wanted()`. Keys are taken by position, so the keyboard's layout does not matter. */
+export function listenForBadges(wanted, take) {
+  let [code, last] = ["", 0];
+  const onKey = (event) => {
+    if (event.repeat || event.timeStamp - last > GAP_MS) code = "";
+    last = event.timeStamp;
+    if (event.key !== "Enter") {
+      code += /^(?:Key|Digit|Numpad)(\w)$/.exec(event.code)?.[1] ?? (event.key?.length === 1 ? event.key : "");
+      return;
+    }
+    const badge = code;
+    code = "";
+    if (badge.length < SHORTEST || !wanted() || event.target.matches("input")) return;
+    event.preventDefault();
+    event.stopImmediatePropagation();
+    take(badge);
+  };
+  addEventListener("keydown", onKey, { capture: true });
+}

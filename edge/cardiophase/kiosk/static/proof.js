@@ -1,0 +1,23 @@
+// Asks whoever is signed in for their PIN or badge once more, since it may be the next in the queue who is at the screen.
+
+import { openDialog } from "./dialog.js";
+import { html } from "./dom.js";
+import { askDigits } from "./keys.js";
+import { text } from "./text.js";
+
+const words = text.people;
+
+let asking = null;
+
+/** `submit(proof)` may resolve to a refusal. A profile has no secret, so is not asked. */
+export function askProof({ name, has_pin, has_badge }, submit) {
+  if (!(has_pin || has_badge)) return submit("");
+  const hint = has_pin ? (has_badge ? words.provePinOrBadge : words.provePin) : words.proveBadge;
+  const pad = { title: words.prove(name), hint, action: words.ok, secret: true, least: 4 };
+  asking = { submit, body: has_pin ? askDigits(pad, submit) : openDialog("badge-wanted", pad.title, html("p", "", hint)) };
+}
+
+/** Resolves to true if the badge was asked for, and is the right one. */
+export async function proves(badge) {
+  return Boolean(asking?.body.isConnected) && !(await asking.submit(badge));
+}
