@@ -20,10 +20,11 @@ def write_note(connection: Connection, test_id: int, author: str, text: str) -> 
 
 
 def request_original(connection: Connection, test_id: int, author: str) -> None:
-    """Does nothing if the original is here or on its way. After a refusal, it asks again."""
+    """Does nothing if the original is here or the request still waits. A device may lose a request that it took."""
     refused = connection.execute(delete(originals).where(originals.c.test_id == test_id, originals.c.record.is_(None)))
-    asked = select(letters.c.id).where(letters.c.test_id == test_id, letters.c.kind == "original")
-    if refused.rowcount or not connection.scalar(asked):
+    here = connection.scalar(select(originals.c.test_id).filter_by(test_id=test_id))
+    waits = connection.scalar(select(letters.c.id).filter_by(test_id=test_id, kind="original", delivered_at=None))
+    if refused.rowcount or not (here or waits):
         _post(connection, test_id, "original", author, "")
 
 

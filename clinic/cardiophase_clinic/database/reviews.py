@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from sqlalchemy import Connection, Row, insert, select, update
+from sqlalchemy import Connection, Row, func, insert, select, update
 
 from cardiophase.errors import InputError
 from cardiophase_clinic.database.columns import now
-from cardiophase_clinic.database.tables import reviews, tests
+from cardiophase_clinic.database.tables import letters, reviews, tests
 from cardiophase_clinic.database.text import checked
 from cardiophase_sync.delivery.messages import LIGHTS
 
@@ -24,6 +24,16 @@ def find_test(connection: Connection, test_id: int) -> Row[Any]:
     if (test := connection.execute(select(tests).where(tests.c.id == test_id)).first()) is None:
         raise InputError(f"there is no test {test_id}")
     return test
+
+
+def edition(connection: Connection, test_id: int, *, hold: bool = False) -> str:
+    """Changes with each review, reopening, note and symptom. With `hold`, not before the transaction ends."""
+    query = select(tests.c.symptoms, tests.c.reviewed_at).where(tests.c.id == test_id)
+    if (test := connection.execute(query.with_for_update(key_share=True) if hold else query).first()) is None:
+        raise InputError(f"there is no test {test_id}")
+    verdicts = connection.scalar(select(func.count()).where(reviews.c.test_id == test_id))
+    notes = connection.scalar(select(func.count()).where(letters.c.test_id == test_id, letters.c.kind == "note"))
+    return f"{len(test.symptoms or ())}.{verdicts}.{notes}.{int(test.reviewed_at is None)}"
 
 
 def review(connection: Connection, test_id: int, author: str, *, light: str | None = None, comment: str = "") -> None:

@@ -12,7 +12,7 @@ from cardiophase.kiosk.app import STATIC as KIOSK_STATIC
 from cardiophase_clinic.database import Database
 from cardiophase_clinic.web.gate import Endpoint, Gate, refuse_unrouted
 from cardiophase_clinic.web.headers import SecurityHeaders
-from cardiophase_clinic.web.pages import account, admin, downloads, fhir, fleet, inbox, people, reading
+from cardiophase_clinic.web.pages import account, admin, downloads, drawings, fhir, fleet, inbox, people, reading
 
 # The gate also checks that the {test}, {person} or {device} in a path belongs to one of the user's sites.
 ENDPOINTS = (
@@ -27,9 +27,9 @@ ENDPOINTS = (
     Endpoint("GET", "/waiting", "user", inbox.waiting, active=False),
     Endpoint("GET", "/next", "user", inbox.next_unreviewed),
     Endpoint("GET", "/inbox.csv", "user", downloads.inbox_csv),
-    Endpoint("GET", "/tests/{test}", "user", reading.test_page),
-    Endpoint("GET", "/tests/{test}/drawings", "user", reading.drawings),
-    Endpoint("GET", "/tests/{test}/eigenoscope", "user", reading.eigenoscope),
+    Endpoint("GET", "/tests/{test}", "user", reading.reading_page),
+    Endpoint("GET", "/tests/{test}/drawings", "user", drawings.drawings),
+    Endpoint("GET", "/tests/{test}/eigenoscope", "user", drawings.eigenoscope),
     Endpoint("GET", "/tests/{test}/download/{format}", "user", downloads.download),
     Endpoint("POST", "/tests/{test}/review", "user", reading.review),
     Endpoint("POST", "/tests/{test}/reopen", "user", reading.reopen),

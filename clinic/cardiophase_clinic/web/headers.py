@@ -22,8 +22,8 @@ class SecurityHeaders:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         async def send_with_headers(message: Message) -> None:
             if message["type"] == "http.response.start":
-                # Nothing about a person may stay in the cache of a shared computer.
-                caching = "no-cache" if scope["path"].startswith(("/static/", "/kiosk/")) else "no-store"
+                # Nothing about a person may stay in the cache of a shared computer. Scripts may: a test takes twenty.
+                caching = "max-age=60" if scope["path"].startswith(("/static/", "/kiosk/")) else "no-store"
                 MutableHeaders(scope=message).update({**_HEADERS, "cache-control": caching})
             await send(message)
 

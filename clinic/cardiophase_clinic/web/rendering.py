@@ -9,6 +9,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from starlette.responses import HTMLResponse, Response
 
 from cardiophase_clinic.database.columns import now
+from cardiophase_clinic.web.worklist import MOST_COUNTED
 
 LIGHT_NAMES = {"red": "Red", "yellow": "Yellow", "green": "Green", "retry": "Unreadable"}
 SIMULATED = ("demo", "replay")
@@ -63,11 +64,17 @@ def _counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def _capped(count: int) -> str:
+    """A count of waiting tests, which stops at a limit."""
+    return str(count) if count < MOST_COUNTED else f"{MOST_COUNTED - 1}+"
+
+
 def _figure(value: object, digits: int = 0) -> str:
     is_number = isinstance(value, int | float) and abs(value) < 1e9 and math.isfinite(value)
     return f"{value:z.{digits}f}".replace("-", "−") if is_number else "–"
 
 
 _environment = Environment(loader=PackageLoader(__package__), autoescape=True, undefined=StrictUndefined)
-_environment.filters.update(moment=_moment, ago=_ago, counted=_counted, figure=_figure, sentence=sentence, words=words)
+_environment.filters.update(moment=_moment, ago=_ago, counted=_counted, figure=_figure)
+_environment.filters.update(capped=_capped, sentence=sentence, words=words)
 _environment.globals.update(LIGHTS=LIGHT_NAMES, SIMULATED=SIMULATED, zone=lambda: now().astimezone().tzname())

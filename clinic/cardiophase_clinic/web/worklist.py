@@ -95,6 +95,12 @@ def count_waiting(connection: Connection, rights: Rights) -> dict[str, int]:
     return {light: count(urgency) for light, urgency in URGENCIES.items()}
 
 
+def last_red(connection: Connection, rights: Rights) -> int:
+    """The highest number among the waiting reds, or 0. Their count stands still if one comes as another is reviewed."""
+    reds = (tests.c.urgency == URGENCIES["red"], rights.covers(tests.c.site_id))
+    return connection.scalar(select(func.max(tests.c.id + 0)).where(*reds)) or 0
+
+
 def _site_ids(rights: Rights, filters: Filters) -> list[int] | None:
     if not filters.site:
         return None if rights.site_ids is None else sorted(rights.site_ids)

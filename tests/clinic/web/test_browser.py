@@ -6,8 +6,10 @@ import pytest
 import pytest_asyncio
 from playwright.async_api import expect
 
-from cardiophase_clinic.database import tables
+from cardiophase_clinic.access import sessions
+from cardiophase_clinic.database import intake, reviews, tables
 from cardiophase_clinic.web.visit import COOKIE
+from tests.clinic.making import submission
 from tests.clinic.web.practice import recorded, served
 from tests.kiosk.conftest import browser, tab  # noqa: F401 (fixtures; a script error in the tab fails the test)
 
@@ -33,6 +35,12 @@ async def page(practice, tab):  # noqa: F811
 async def drawn(page, test):
     await expect(page).to_have_title(re.compile(f"^Test {test.id} "))
     await expect(page.locator(".paper").first).to_be_visible()
+
+
+async def log_in(practice, page):
+    await page.get_by_label("Name").fill("Ada")
+    await page.get_by_label("Password").fill(practice.passwords["Ada"])
+    await page.keyboard.press("Enter")
 
 
 async def measure_pulse(page):
@@ -61,9 +69,7 @@ async def test_a_doctor_logs_in_and_works_through_the_inbox_by_keyboard(practice
     green, red, yellow = (practice.add_test(light, name=light.title()) for light in ("green", "red", "yellow"))
     await page.context.clear_cookies()
     await page.open("/")
-    await page.get_by_label("Name").fill("Ada")
-    await page.get_by_label("Password").fill(practice.passwords["Ada"])
-    await page.keyboard.press("Enter")
+    await log_in(practice, page)
     await expect(page.locator("tbody .light:has(svg)")).to_have_text(["Red", "Yellow", "Green"])
     for key, test in (("n", red), ("r", yellow), ("n", green), ("n", yellow)):
         await page.keyboard.press(key)
@@ -73,7 +79,7 @@ async def test_a_doctor_logs_in_and_works_through_the_inbox_by_keyboard(practice
     await page.keyboard.type("rest, then run again")  # none of these letters is a shortcut here
     await page.keyboard.press("Control+Enter")
     await drawn(page, green)
-    await page.keyboard.press("r")
+    await page.dispatch_event("body", "keydown", {"key": "к", "code": "KeyR"})
     await expect(page.get_by_text(f"Test {green.id} is marked as reviewed")).to_be_visible()
     assert [(test.light, test.reviewed_by) for test in practice.rows(tables.tests)] == [
         (light, "Ada") for light in ("green", "red", "green")
@@ -144,3 +150,38 @@ async def test_the_inbox_tells_of_new_tests(practice, page):
     practice.add_test("red")
     await expect(page.get_by_text("A red test has arrived")).to_be_visible()
     await expect(page.locator("tbody tr")).to_have_count(1)
+
+
+async def test_a_red_is_news_even_if_another_was_reviewed_meanwhile(practice, page):
+    earlier = practice.add_test("red")
+    await page.open("/")
+    with practice.database.write() as connection:
+        reviews.review(connection, earlier.id, "Bo")
+        intake.store_tests(connection, [(practice.north, submission("red"))])
+    await expect(page.get_by_text("A red test has arrived")).to_be_visible()
+
+
+async def test_an_ended_session_clears_the_screen_and_keeps_a_half_written_note(practice, page):
+    test = practice.add_test(name="Ann")
+    await page.open(f"/tests/{test.id}")
+    await drawn(page, test)
+    await page.get_by_label("Note to the person").fill("Please come")
+    with practice.database.write() as connection:
+        sessions.end_all(connection, 1)
+    await expect(page).to_have_title(re.compile("^Log in"))
+    await log_in(practice, page)
+    await drawn(page, test)
+    assert await page.evaluate("sessionStorage.length") == 0
+    await page.get_by_role("button", name="Send note only").click()
+    await expect(page.locator("#written")).to_contain_text("Please come")
+
+
+async def test_the_inbox_fits_a_tablet_and_a_printed_test_has_its_review(practice, page):
+    test = practice.add_test("red", name="A person with a long double-barrelled name", source="import")
+    practice.logged_in("Bo", practice.north).send_form(f"/tests/{test.id}/review", comment="Seen by me")
+    await page.set_viewport_size({"width": 768, "height": 1024})
+    await page.open("/")
+    await expect(page.locator("tbody td").last).to_be_in_viewport(ratio=0.99)
+    await page.emulate_media(media="print")
+    await page.open(f"/tests/{test.id}")
+    await expect(page.get_by_text("Seen by me")).to_be_visible()

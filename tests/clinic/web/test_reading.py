@@ -1,5 +1,7 @@
 import io
-from datetime import UTC, datetime
+import re
+from concurrent.futures import ThreadPoolExecutor
+from datetime import UTC, datetime, timedelta
 
 import edfio
 import numpy as np
@@ -9,9 +11,10 @@ from fhir.resources.R4B.capabilitystatement import CapabilityStatement
 
 from cardiophase import decompress
 from cardiophase.compression import read_header
-from cardiophase_clinic.database import Database, intake, mail, tables
-from cardiophase_clinic.web.pages import reading
+from cardiophase_clinic.database import Database, fleet, intake, mail, tables
+from cardiophase_clinic.web.pages import drawings
 from cardiophase_sync.delivery.messages import Original
+from tests.clinic.making import submission
 from tests.clinic.web.practice import recorded
 
 
@@ -53,6 +56,54 @@ def test_a_note_alone_reviews_nothing_and_a_refused_one_is_handed_back(practice,
     assert letters(practice) == [("note", "Ada", "Call us")]
 
 
+def edition(answer):
+    return re.search('name="edition" value="([^"]+)', answer.text)[1]
+
+
+def test_symptoms_that_come_during_a_reading_are_not_signed_unseen(either):
+    test, doctor = either.add_test(), either.logged_in("Ada", either.north)
+    path, read = f"/tests/{test.id}/review", edition(doctor.get(f"/tests/{test.id}"))
+    with either.database.write() as connection:
+        intake.store_tests(connection, [(either.north, submission(id=test.uid, symptoms=("chest_pain",)))])
+    refused = doctor.send_form(path, edition=read, note="All is well", light="yellow")
+    assert (refused.status_code, either.rows(tables.tests)[0].reviewed_at, letters(either)) == (409, None, [])
+    for shown in ("chest pain", ">All is well</textarea>", '"yellow" selected'):
+        assert shown in refused.text
+    assert doctor.send_form(path, edition=edition(refused)).status_code == 303
+
+
+def test_of_two_clinicians_on_one_test_the_second_is_told(either):
+    path = f"/tests/{either.add_test('red').id}"
+    doctors = [either.logged_in(name, either.north) for name in ("Ada", "Bo")]
+    first, second = (doctor.get(path) for doctor in doctors)
+    assert ("Also opened" in first.text, "Also opened just now by <bdi>Ada" in second.text) == (False, True)
+    with ThreadPoolExecutor(2) as pool:
+        answers = pool.map(lambda each: each.send_form(f"{path}/review", edition=edition(first), note="Hi"), doctors)
+        assert sorted(answer.status_code for answer in answers) == [303, 409]
+    assert len(either.rows(tables.reviews)) == len(letters(either)) == 1
+
+
+def test_the_page_says_when_a_note_will_not_be_read(practice, doctor):
+    guests, named = (f"/tests/{practice.add_test(name=name).id}" for name in (None, "Ann"))
+    assert ["shown no note" in doctor.get(path).text for path in (guests, named)] == [True, False]
+    with practice.database.write() as connection:
+        connection.execute(tables.devices.update().values(last_contact_at=datetime.now(UTC) - timedelta(3.5)))
+    assert "last heard 3 days ago" in doctor.get(named).text
+    with practice.database.write() as connection:
+        fleet.revoke(connection, practice.north.device_id)
+    assert "cannot reach it" in doctor.get(named).text
+
+
+def test_a_request_that_the_device_took_and_lost_can_be_made_again(practice, doctor):
+    path = f"/tests/{practice.add_test(**recorded()).id}"
+    doctor.send_form(f"{path}/original")
+    with practice.database.write() as connection:
+        mail.mark_delivered(connection, practice.north.device_id, [practice.rows(tables.letters)[0].uid])
+    assert "Ask again" in doctor.get(path).text
+    doctor.send_form(f"{path}/original")
+    assert letters(practice) == [("original", "Ada", "")]
+
+
 def test_the_error_is_stated_until_the_original_comes(practice, doctor):
     test, exact = practice.add_test(**recorded()), recorded(prdn=0)["record"]
     path, prdn = f"/tests/{test.id}", read_header(recorded()["record"]).prdn
@@ -82,7 +133,7 @@ def test_a_damaged_record_or_result_leaves_the_test_reviewable(practice, doctor)
 
 
 def test_a_long_record_is_drawn_in_parts(practice, doctor, monkeypatch):
-    monkeypatch.setattr(reading, "PART_S", 20)
+    monkeypatch.setattr(drawings, "PART_S", 20)
     path = f"/tests/{practice.add_test(**recorded(prdn=0)).id}"
     assert "Part 2 of 2" in doctor.get(f"{path}?part=2").text
     second = doctor.get(f"{path}/drawings?part=2").json()["unfiltered"]["samples"]

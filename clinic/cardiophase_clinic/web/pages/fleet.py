@@ -36,10 +36,14 @@ def fleet_page(visit: Visit) -> Response:
     return visit.page("fleet.html", lines=lines, days=RECENT.days)
 
 
+def is_silent(device: Row[Any]) -> bool:
+    return device.last_contact_at is not None and now() - device.last_contact_at > SILENT
+
+
 def _faults(device: Row[Any]) -> list[str]:
     signs = {
         "Never connected": device.last_contact_at is None,
-        "Silent": device.last_contact_at and now() - device.last_contact_at > SILENT,
+        "Silent": is_silent(device),
         "Tests waiting": device.backlog,
         "Tests rejected": device.set_aside,
         "Many retries": device.tests >= _FEWEST_TESTS and device.retries >= _MANY_RETRIES * device.tests,

@@ -2,9 +2,11 @@
 
 from dataclasses import replace
 
+from sqlalchemy import Connection
 from starlette.responses import Response
 
 from cardiophase_clinic.access.lookup import number
+from cardiophase_clinic.access.rights import Rights
 from cardiophase_clinic.access.users import site_names
 from cardiophase_clinic.web import worklist
 from cardiophase_clinic.web.rendering import json_response
@@ -17,8 +19,8 @@ PAGE_TESTS = 50
 def inbox_page(visit: Visit) -> Response:
     filters, rights, after = Filters.of(visit.query), visit.user.rights, visit.query.get("after", "")
     with visit.database.read() as connection:
+        counts = _counts(connection, rights)  # first, so that a red which the rows lack is news
         rows = worklist.page(connection, rights, filters, after=after, limit=PAGE_TESTS + 1)
-        counts = worklist.count_waiting(connection, rights)
         sites = site_names(connection)
     shown = rows[:PAGE_TESTS]
     if shown:
@@ -29,7 +31,6 @@ def inbox_page(visit: Visit) -> Response:
         filters=filters,
         sites={key: name for key, name in sites.items() if rights.site_ids is None or key in rights.site_ids},
         counts=counts,
-        most_counted=worklist.MOST_COUNTED,
         after=after,
         further=worklist.place(shown[-1]) if len(rows) > PAGE_TESTS else None,
         reviewed=number(visit.query.get("reviewed", "")),
@@ -38,7 +39,11 @@ def inbox_page(visit: Visit) -> Response:
 
 def waiting(visit: Visit) -> Response:
     with visit.database.read() as connection:
-        return json_response(worklist.count_waiting(connection, visit.user.rights))
+        return json_response(_counts(connection, visit.user.rights))
+
+
+def _counts(connection: Connection, rights: Rights) -> dict[str, int]:
+    return worklist.count_waiting(connection, rights) | {"last_red": worklist.last_red(connection, rights)}
 
 
 def next_unreviewed(visit: Visit) -> Response:

@@ -1,8 +1,6 @@
 // Says when tests arrive. The list itself holds still, so that no row moves from under the pointer.
 
-import { fetchData } from "./page.js";
-
-const EVERY_MS = 4000;
+import "./watch.js";
 
 const shown = JSON.parse(document.getElementById("counts").dataset.counts);
 const news = document.querySelector("#news p");
@@ -13,20 +11,12 @@ function tell(words) {
   if (news.firstChild.textContent !== words) news.firstChild.textContent = words;
 }
 
-async function look() {
-  try {
-    const counts = await fetchData("/waiting");
-    const changed = Object.keys(shown).some((light) => counts[light] !== shown[light]);
-    const newRed = counts.red > shown.red;
-    if (changed && document.getElementById("nothing-yet")) return location.reload();
-    news.className = newRed ? "problem" : "notice";
-    document.title = newRed ? "New red test · Cardiophase clinic" : title;
-    tell(newRed ? "A red test has arrived." : changed ? "Tests have arrived or been reviewed." : "");
-  } catch (error) {
-    if (error.status === 401) return location.reload(); // which takes the names off the screen
-    tell("The clinic does not answer, so this list may be out of date.");
-  }
-  setTimeout(look, EVERY_MS);
-}
-
-setTimeout(look, EVERY_MS);
+addEventListener("waiting", ({ detail: counts }) => {
+  if (!counts) return tell("The clinic does not answer, so this list may be out of date.");
+  const changed = Object.keys(shown).some((key) => counts[key] !== shown[key]);
+  const newRed = counts.red > shown.red || counts.last_red > shown.last_red;
+  if (changed && document.getElementById("nothing-yet")) return location.reload();
+  news.className = newRed ? "problem" : "notice";
+  document.title = newRed ? "New red test · Cardiophase clinic" : title;
+  tell(newRed ? "A red test has arrived." : changed ? "Tests have arrived or been reviewed." : "");
+});

@@ -33,7 +33,8 @@ addEventListener("keydown", (event) => {
   const typing = event.target.matches("input, textarea, select");
   if (typing && event.key === "Escape") return event.target.blur();
   if (typing || event.repeat || event.ctrlKey || event.metaKey || event.altKey) return;
-  const key = event.key === "+" ? "plus" : event.key.toLowerCase();
+  const letter = /^[^\0-~]$/u.test(event.key) && /^Key(.)$/.exec(event.code)?.[1]; // as on a Cyrillic keyboard
+  const key = event.key === "+" ? "plus" : (letter || event.key).toLowerCase();
   const control = document.querySelector(`[aria-keyshortcuts~="${CSS.escape(key)}"]`);
   if (!control) return;
   event.preventDefault();

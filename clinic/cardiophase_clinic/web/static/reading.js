@@ -1,4 +1,4 @@
-// A test's page: fetches its drawings, and looks after the review form.
+// A test's page: fetches its drawings, and shows them.
 
 import { byId, html, legend } from "/kiosk/dom.js";
 import { averagedBeat } from "/kiosk/draw/beat.js";
@@ -8,12 +8,11 @@ import { checkTable, figureList } from "/kiosk/figures.js";
 import { text } from "/kiosk/text.js";
 import { fetchData, keepDrawn } from "./page.js";
 import { showPaper } from "./paper.js";
+import "./review.js";
 
-const ACTIVE_EVERY_MS = 60_000;
 const GRAVITY = { retry: 0, green: 0, yellow: 1, red: 2 };
 
 const { path, part, startS } = byId("reading").dataset;
-const form = byId("review");
 
 function say(id, words) {
   Object.assign(byId(id), { hidden: false, textContent: words });
@@ -84,29 +83,4 @@ async function draw() {
   byId("review-next").disabled = false; // only now, so that a quick second key cannot pass a test that nobody saw
 }
 
-function guardForm() {
-  const { light, comment, note } = form.elements;
-  const settle = () => (byId("note-only").disabled = !note.value.trim() || Boolean(light.value || comment.value.trim()));
-  let [sending, activeAt] = [false, Date.now()];
-  form.addEventListener("input", () => {
-    settle();
-    if (Date.now() - activeAt < ACTIVE_EVERY_MS) return;
-    activeAt = Date.now();
-    fetch("/account/active").catch(() => {});
-  });
-  form.addEventListener("keydown", (event) => {
-    if (event.key === "Enter" && (event.ctrlKey || event.metaKey)) byId("review-next").click();
-  });
-  form.addEventListener("submit", (event) => {
-    if (sending) event.preventDefault(); // or a double click would send the note twice
-    sending = true;
-    setTimeout(() => (sending = false), 5000);
-  });
-  addEventListener("beforeunload", (event) => {
-    if (!sending && (light.value || comment.value.trim() || note.value.trim())) event.preventDefault();
-  });
-  settle();
-}
-
-guardForm();
 if (byId("strip")) draw();
