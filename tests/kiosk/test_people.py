@@ -57,7 +57,7 @@ async def test_a_worker_signs_in_by_touch_reports_chest_pain_and_leaves_nothing(
         await tap(tab, "Number and PIN")
         await all_in_view(tab.locator("dialog button"))
         await tap(tab, "1", "Next", *"1112", "OK")
-        await expect(tab.locator("dialog")).to_contain_text("do not match")
+        await expect(tab.get_by_text("do not match")).to_be_in_viewport(ratio=1)
         await tap(tab, "1", "Next", *"1111", "OK")
         await expect(tab.locator("#invitation")).to_contain_text("The next test is for Ann")
         await expect(tab.locator("#drop")).to_be_hidden()

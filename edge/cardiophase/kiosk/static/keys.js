@@ -15,7 +15,7 @@ export function askDigits({ title, hint, action, secret = false, least = 1, refu
   const key = (digit) => button(digit, () => type(digits + digit));
   const back = Object.assign(button("⌫", () => type(digits.slice(0, -1))), { ariaLabel: text.backspace });
   const pad = html("div", "pad", ...[..."123456789"].map(key), back, key("0"), go);
-  const body = openDialog("keypad", title, html("div", "", display, html("p", "caption", hint), problem), pad);
+  const body = openDialog("keypad", title, html("div", "", display, problem, html("p", "caption", hint)), pad);
 
   function type(typed) {
     digits = typed.slice(0, MOST_DIGITS);
