@@ -1,7 +1,6 @@
 """The rhythm and the light against the experts' labels, on records that training and tuning leave alone."""
 
 from collections.abc import Callable
-from functools import cache
 from pathlib import Path
 from zlib import crc32
 
@@ -14,7 +13,7 @@ from benchmarks.run import Run
 from benchmarks.systems import Result
 from cardiophase.analysis.arrays import Flags, Floats, Indices
 from cardiophase.screening import analyze_recording
-from training.disturbances import Disturbances
+from training.disturbances import all_disturbances
 from training.sensors import through_finger_sensor
 
 HOSPITALS = ("ptbxl", "chapman")  # the second is scored if someone has laid it
@@ -95,12 +94,7 @@ def _hospital(run: Run, source: str) -> Figures:
 
 def _analyze_from_fingers(run: Run, path: Path) -> Result:
     rng = np.random.default_rng([run.seed, crc32(path.name.encode())])  # the same sensor in any subset or process
-    return analyze_recording(through_finger_sensor(*records.first_lead(path), _noises(), rng)).to_dict()
-
-
-@cache
-def _noises() -> Disturbances:
-    return Disturbances(everything=True)
+    return analyze_recording(through_finger_sensor(*records.first_lead(path), all_disturbances(), rng)).to_dict()
 
 
 def _middle_where_missing(values: Floats) -> Floats:

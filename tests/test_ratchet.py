@@ -20,6 +20,12 @@ BOUNDS = {
         },
         "ventricular_tachycardia_red": (21, 26),
     },
+    ("dangers", 4): {
+        "sinus_green": (90, 100),
+        **{f"{kind}_green": (0, 0) for kind in ("complete_block", "pause", "narrow_run", "ventricular_fibrillation")},
+        **{f"{kind}_red": (94, 100) for kind in ("mobitz_2", "two_to_one_82_to_100", "standstill", "ventricular_run")},
+        **{f"{kind}_green": (0, 6) for kind in ("two_to_one_100_to_120", "pause_in_noise", "flutter")},
+    },
     ("intervals", 1): {
         "pr_mae": (0, 5.5),
         "qrs_mae": (0, 6.5),

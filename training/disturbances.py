@@ -1,5 +1,7 @@
 """Noise to train against: real muscle and motion artefacts, and made ones."""
 
+from functools import cache
+
 import numpy as np
 from numpy.random import Generator
 
@@ -43,6 +45,11 @@ class Disturbances:
             lag_s = (np.arange(count) - rng.uniform(0, count)) / rate_hz
             noise *= rng.uniform(1, 4) / (1 + (lag_s / rng.uniform(0.1, 2)) ** 8)
         return noise
+
+
+@cache
+def all_disturbances() -> Disturbances:
+    return Disturbances(everything=True)
 
 
 def _pops(count: int, rate_hz: float, rng: Generator) -> Floats:

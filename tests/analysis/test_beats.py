@@ -91,3 +91,11 @@ def test_a_beat_cut_by_either_end_moves_no_figure(cut_s):
 def test_nothing_has_no_beats(samples):
     found = detect_beats(samples, 300)
     assert (found.size, found.dtype.kind) == (0, "i")
+
+
+def test_a_mask_is_a_gap_and_a_rate_may_be_any_number():
+    samples = signal().samples_mv
+    hidden = np.abs(np.arange(len(samples)) - 7000) < 1500
+    masked, blanked = np.ma.array(samples, mask=hidden), np.where(hidden, np.nan, samples)
+    assert detect_beats(masked, np.float32(500)).tolist() == detect_beats(blanked, 500).tolist()
+    assert analyze(masked, np.float32(500)) == analyze(blanked, 500)

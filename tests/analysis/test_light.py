@@ -10,7 +10,7 @@ from cardiophase.analysis.networks import shipped_model
 from cardiophase.analysis.rules import RULES, limits_with
 from cardiophase.generator import PEOPLE, Noise, generate
 from cardiophase.generator.noise import band_noise
-from tests.analysis.hearts import CALM, RATE_HZ, codes, result, signal
+from tests.analysis.hearts import CALM, RATE_HZ, assert_same_beats, codes, result, signal
 
 TIME_S = np.arange(30 * RATE_HZ) / RATE_HZ
 HISS = CALM.draw(len(TIME_S), RATE_HZ, np.random.default_rng(0))
@@ -174,6 +174,47 @@ def test_beats_that_stop_before_the_end_are_not_green():
     assert "beats_stopped" in codes(analyze(silenced(22, 30), RATE_HZ).reasons)
 
 
+def test_beats_that_start_late_are_not_green():
+    samples = beats(np.arange(6.46, 30, 0.8)) + bumps(np.arange(6.3, 30, 0.8), 0.12, 0.02)
+    assert codes(analyze(samples + HISS, RATE_HZ).reasons)[0] == "beats_stopped"
+
+
+@pytest.mark.parametrize(("start_s", "end_s"), [(0, 9), (10, 21), (19, 30)])
+def test_p_waves_are_not_taken_for_beats_while_the_ventricles_stand_still(start_s, end_s):
+    due_s = np.arange(0.46, 30, 0.8)
+    conducted_s = due_s[(due_s < start_s) | (due_s > end_s)]
+    found = analyze(beats(conducted_s) + bumps(due_s - 0.16, 0.17, 0.016) + HISS, RATE_HZ)
+    assert_same_beats(found.beats_s, conducted_s)
+    assert found.light == "red"
+
+
+def test_a_pause_is_not_forgiven_for_a_tremor_too_small_to_hide_a_beat():
+    tremor = 0.12 * band_noise(len(TIME_S), RATE_HZ, 15, 60, np.random.default_rng(2)) * (np.abs(TIME_S - 12.5) < 2)
+    assert "beats_stopped" in codes(analyze(silenced(10, 15) + tremor, RATE_HZ).reasons)
+
+
+@pytest.mark.parametrize(("every_s", "seen"), [(1.08, False), (0.54, True)])
+def test_a_blocked_p_wave_is_seen_on_the_way_down_of_t(every_s, seen):
+    found = analyze(beats(np.arange(0.46, 30, 1.08), t_mv=0.35) + p_waves(every_s) + HISS, RATE_HZ)
+    assert next(check.met for check in found.checks if check.code == "possible_block") == seen
+
+
+def test_a_few_seconds_of_racing_are_named_as_such():
+    calm_s = np.r_[np.arange(0.46, 10, 0.8), np.arange(14.9, 30, 0.8)]
+    samples = beats(np.r_[calm_s, np.arange(9.8, 14, 0.34)], t_mv=0.2) + bumps(calm_s - 0.16, 0.12, 0.02)
+    found = codes(analyze(samples + HISS, RATE_HZ).reasons)
+    assert "fast_run" in found
+    assert "dropped_beats" not in found
+
+
+@pytest.mark.parametrize("scale", [0.001, 1000])
+@pytest.mark.parametrize(("st_mv", "light"), [(0.02, "green"), (-0.25, "red")])
+def test_volts_or_microvolts_given_as_millivolts_get_the_right_light_and_no_levels(scale, st_mv, light):
+    found = analyze(signal(st_mv=st_mv).samples_mv * scale, RATE_HZ)
+    assert (found.light, found.st_mv, found.t_mv) == (light, None, None)
+    assert "uncalibrated" in codes(found.notes)
+
+
 def test_a_retry_says_how_to_do_better_and_to_get_help():
     found = analyze(np.sin(2 * np.pi * 50 * TIME_S) + HISS, RATE_HZ)
     assert (found.light, found.risk) == ("retry", None)
@@ -227,12 +268,10 @@ def test_another_lead_is_noted():
     assert "other_lead" in codes(analyze(signal().samples_mv, RATE_HZ, lead="II").notes)
 
 
-@pytest.mark.parametrize(
-    "rule", [rule for rule in RULES if not rule.sign.endswith("_score")], ids=lambda rule: rule.code
-)
+@pytest.mark.parametrize("rule", [rule for rule in RULES if rule.basis != "network"], ids=lambda rule: rule.code)
 @pytest.mark.parametrize("noisy_score", [0, 100])
 def test_no_network_can_overrule_a_rule_on_a_clean_trace(rule, noisy_score):
-    calm = dict.fromkeys(["af_score", "other_score", "not_sinus_score", "repolarisation_score"], 0)
+    calm = dict.fromkeys(["af_score", "other_score", "not_sinus_score", "repolarisation_score", "oscillating_s"], 0)
     value = rule.limit + (0.001 if ">" in rule.relation else -0.001)
     verdict = judge(calm | {"noise": 0.05, "noisy_score": noisy_score, rule.sign: value}, limits_with(None))
     assert (verdict.light, codes(verdict.reasons)) == (rule.light, [rule.code])

@@ -4,8 +4,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cardiophase.analysis.gaussians.model import Bells
+from cardiophase.analysis.qrs_waves import qrs_shape
 from cardiophase.analysis.result import Landmarks
-from cardiophase.analysis.structure import qrs_shape, structural_artefacts
+from cardiophase.analysis.structure import structural_artefacts
 
 TIME_MS = np.arange(-300, 500, 4.0)
 MARKS = Landmarks(qrs_on=-44, qrs_off=44)

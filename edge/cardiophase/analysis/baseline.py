@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from cardiophase.analysis.light import risk_in
 from cardiophase.analysis.result import Analysis, Check
 from cardiophase.analysis.signature import TIME_MS, Signature, signature_of
 from cardiophase.analysis.wording import message
@@ -76,8 +77,8 @@ def against_baseline(analysis: Analysis, resting: Sequence[Signature]) -> Analys
     compared = replace(compared, reasons=(*analysis.reasons, message(CODE)))
     if analysis.light != "green":
         return compared
-    risk = (1.05 + 0.5 * (1 - 1 / max(excesses))) / 3  # the lower half of the yellow zone
-    return replace(compared, light="yellow", risk=round(risk, 5), advice=message("repeat"))
+    risk = risk_in("yellow", (1 - 1 / max(excesses)) / 2)  # the lower half of the zone
+    return replace(compared, light="yellow", risk=risk, advice=message("repeat"))
 
 
 def changes(now: Signature, baseline: Sequence[Signature]) -> tuple[Check, ...]:

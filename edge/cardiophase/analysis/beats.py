@@ -9,7 +9,8 @@ from cardiophase.analysis.arrays import Floats, Indices, between_samples, peaks,
 from cardiophase.analysis.cleaning import Cleaned, clean
 from cardiophase.analysis.events import REFRACTORY_STEPS, STRIDE, Events, find_events
 from cardiophase.analysis.skimming import skim, without_strays
-from cardiophase.recording import Recording
+from cardiophase.analysis.standstill import bare_p_waves
+from cardiophase.recording import Recording, as_samples
 
 SKIMMED_FROM_S = 660.0  # longer than any test, so that on a test the beats are those of the analysis
 _LIKELY = 0.4
@@ -25,11 +26,13 @@ class Beats:
     confidence: Floats
     ventricular: Floats
     noise: Floats
+    bare_p_waves_s: Floats  # no beats, though the network took them for such
 
 
 def detect_beats(samples_mv: ArrayLike, rate_hz: float) -> Indices:
     """The sample index of each R peak: the largest deflection of its QRS, which may point down."""
-    recording = Recording(np.asarray(samples_mv), rate_hz)
+    recording = Recording(as_samples(samples_mv), rate_hz)
+    rate_hz = recording.rate_hz
     if recording.duration_s > SKIMMED_FROM_S:
         likelihood, band, band_hz = skim(recording)
         times_s = without_strays(_r_peaks(likelihood, band)[1], band) / band_hz
@@ -43,7 +46,9 @@ def detect_beats(samples_mv: ArrayLike, rate_hz: float) -> Indices:
 def find_beats(cleaned: Cleaned, events: Events) -> Beats:
     likelihood = np.where(cleaned.gaps(len(events.qrs), events.step_rate_hz), 0, events.qrs)
     steps, positions = _r_peaks(likelihood, events.band)
-    return Beats(positions / events.rate_hz, likelihood[steps], events.ventricular[steps], events.noise[steps])
+    times_s, bare = positions / events.rate_hz, bare_p_waves(events, steps, positions)
+    steps = steps[~bare]
+    return Beats(times_s[~bare], likelihood[steps], events.ventricular[steps], events.noise[steps], times_s[bare])
 
 
 def _r_peaks(likelihood: Floats, band: Floats) -> tuple[Indices, Floats]:

@@ -20,7 +20,7 @@ class Conduction:
     dropped: int  # intervals long enough to have lost a beat, whatever the cause
     blocked: int  # P waves that came on time and were not conducted, with no lengthening of PR to warn of it
     dissociated: int  # P waves that keep their own faster rhythm, apart from the beats
-    unanswered: int  # P waves in the silence after the last beat
+    unanswered: int  # P waves in a silence before the first beat or after the last
 
 
 def measure_conduction(seen: Survey, timing: Timing) -> Conduction:
@@ -45,7 +45,7 @@ def measure_conduction(seen: Survey, timing: Timing) -> Conduction:
         dropped=int(dropped.sum()),
         blocked=blocked if p_share > 0.7 else 0,
         dissociated=_dissociated(p_waves_s, timing) if p_share < 0.6 else 0,
-        unanswered=int(np.count_nonzero(p_waves_s > times_s[-1] + 0.4)) if timing.stopped_s else 0,
+        unanswered=max(_unanswered(seen, waves_s) for waves_s in (p_waves_s, seen.beats.bare_p_waves_s)),
     )
 
 
@@ -54,6 +54,13 @@ def _p_waves(seen: Survey) -> Floats:
     steps = peaks(events.p_wave, _LIKELY_P, 12)
     steps = steps[seen.quality.usable[steps] & (events.noise[steps] < QUIET_NOISE)]
     return between_samples(events.p_wave, steps) / events.step_rate_hz
+
+
+def _unanswered(seen: Survey, p_waves_s: Floats) -> int:
+    times_s, silences_s = seen.times_s, seen.quality.silences_s
+    before = (p_waves_s < times_s[0] - _LEAD_S[1]) & (silences_s < times_s[0]).any()
+    after = (p_waves_s > times_s[-1] + 0.4) & (silences_s > times_s[-1]).any()
+    return int(max(before.sum(), after.sum()))
 
 
 def _blocked_in(interval: int, times_s: Floats, p_waves_s: Floats, leads_s: Floats) -> int:

@@ -16,6 +16,7 @@ NOISY_FOR_GREEN, NOISY_FOR_ANY = 15, 50
 OTHER_RHYTHM = 45
 CLEAN_NOISE = 0.2  # by the event network; on such a trace a rule stands even if the rhythm network sees only noise
 _OSCILLATING_S = 1.0
+_WAVE_RULE = next(rule for rule in RULES if rule.basis == "waves")
 
 _FIBRILLATION = {"atrial_fibrillation", "irregular_without_p"}
 _BLOCKS = {"complete_block", "high_grade_block", "pause"}
@@ -29,8 +30,9 @@ _EXPLAINS = (
     ({"ventricular_tachycardia"}, {"ventricular_waves"}),
     ({"ventricular_tachycardia", "ventricular_waves"}, {"frequent_ectopics", "dropped_beats"}),
     ({"atrial_fibrillation"}, {"irregular_without_p"}),
-    (_FIBRILLATION, _VAGUE | {"frequent_ectopics", "dropped_beats", "long_pr"}),
-    (_BLOCKS, {"dropped_beats", "beats_stopped"}),
+    (_FIBRILLATION, _VAGUE | {"frequent_ectopics", "dropped_beats", "long_pr", "possible_block", "fast_run"}),
+    ({"fast_run"}, {"dropped_beats", "frequent_ectopics", "unusual_rhythm"}),
+    (_BLOCKS, {"dropped_beats", "beats_stopped", "possible_block"}),
     ({"dropped_beats", "frequent_ectopics", "wide_qrs", "long_pr", "no_p_waves"}, {"unusual_rhythm"}),
     (_ARRHYTHMIAS, _VAGUE),
     ({"marked_st_shift", "marked_st_ratio"}, {"st_shift", "st_ratio"}),
@@ -52,6 +54,15 @@ def unread(code: str) -> Verdict:
     return Verdict("retry", (message(code), message("unread_is_not_clear")), message("retry"))
 
 
+def judge_without_beats(waves: Signs, limits: Mapping[str, float], cause: str) -> Verdict:
+    """Where too few beats could be read, only the waves can give a colour. `cause` is the code of why they were few."""
+    result = check(_WAVE_RULE, waves[_WAVE_RULE.sign], limits[_WAVE_RULE.code])
+    if not result.met:
+        return unread("fast_waves" if _value(waves, "oscillating_s") >= _OSCILLATING_S else cause)
+    reasons, advice = (message(_WAVE_RULE.code),), message(_WAVE_RULE.urgency)
+    return Verdict(_WAVE_RULE.light, reasons, advice, "other", risk_in(_WAVE_RULE.light, 1), (result,))
+
+
 def judge(signs: Signs, limits: Mapping[str, float], *, symmetry_weighed: bool = False) -> Verdict:
     checks = [(rule, check(rule, signs[rule.sign], limits[rule.code])) for rule in RULES if rule.sign in signs]
     gravest = {rule.sign: rule for rule, result in reversed(checks) if result.met}
@@ -61,38 +72,48 @@ def judge(signs: Signs, limits: Mapping[str, float], *, symmetry_weighed: bool =
     light, codes = met[0].light if met else "green", {rule.code for rule in met}
     unsaid = {code for causes, effects in _EXPLAINS if causes & codes for code in effects}
     reasons = [rule.code for rule in met if rule.code not in unsaid]
-    reasons += ["symmetric_t"] * (
-        symmetry_weighed and "changed_repolarisation" in codes and "wide_and_fast" not in codes
-    )
+    if symmetry_weighed and "changed_repolarisation" in codes and "wide_and_fast" not in codes:
+        reasons.append("symmetric_t")
     return Verdict(
         light=light,
         reasons=tuple(map(message, reasons)),
         advice=message(max(["routine", *(rule.urgency for rule in met)], key=_URGENCIES.index)),
         rhythm=_rhythm(signs, codes),
-        risk=round((ZONES.index(light) + 0.02 + 0.96 * _concern(signs, limits, light)) / len(ZONES), 5),
+        risk=risk_in(light, _concern(signs, limits, light)),
         checks=tuple(result for _, result in checks),
     )
 
 
+def risk_in(light: Light, concern: float) -> float:
+    """The thermometer's position, for a place from 0 to 1 within a light's zone. It never touches the zone's ends."""
+    return round((ZONES.index(light) + 0.02 + 0.96 * concern) / len(ZONES), 5)
+
+
 def _doubt(signs: Signs, met: list[Rule]) -> str | None:
     """Why no light should be given, if there is a reason. Green needs a better trace than the other lights do."""
-    measured = [rule for rule in met if not rule.sign.endswith("_score")]
-    if (signs.get("oscillating_s") or 0) >= _OSCILLATING_S and not any(rule.light == "red" for rule in measured):
+    measured = [rule for rule in met if rule.basis != "network"]
+    if _value(signs, "oscillating_s") >= _OSCILLATING_S and not any(rule.light == "red" for rule in measured):
         return "fast_waves"
-    if any(rule.code == "ventricular_waves" or (signs.get("noise") or 0) < CLEAN_NOISE for rule in measured):
+    if any(rule.basis == "waves" or _value(signs, "noise") < CLEAN_NOISE for rule in measured):
         return None
-    return "too_noisy" if (signs.get("noisy_score") or 0) >= (NOISY_FOR_ANY if met else NOISY_FOR_GREEN) else None
+    return "too_noisy" if _value(signs, "noisy_score") >= (NOISY_FOR_ANY if met else NOISY_FOR_GREEN) else None
 
 
 def _rhythm(signs: Signs, codes: set[str]) -> Rhythm:
     if codes & _FIBRILLATION:
         return "af"
-    return (
-        "other" if codes & _ARRHYTHMIAS or (codes and (signs.get("not_sinus_score") or 0) >= OTHER_RHYTHM) else "sinus"
-    )
+    unusual = codes and _value(signs, "not_sinus_score") >= OTHER_RHYTHM
+    return "other" if unusual or codes & _ARRHYTHMIAS else "sinus"
 
 
 def _concern(signs: Signs, limits: Mapping[str, float], light: Light) -> float:
-    """The thermometer's place within its zone, from 0 to 1. Green runs up to yellow as ST and T near their limit."""
-    score = signs.get("repolarisation_score") or 0
+    """Green runs up to yellow as ST and T near their limit."""
+    score = _value(signs, "repolarisation_score")
     return min(score / max(limits["changed_repolarisation"], 1) if light == "green" else score / 100, 1)
+
+
+def _value(signs: Signs, name: str) -> float:
+    """One of the signs that always apply."""
+    value = signs[name]
+    assert value is not None, name
+    return value

@@ -12,19 +12,21 @@ from cardiophase.analysis.arrays import runs
 from cardiophase.analysis.cleaning import clean
 from cardiophase.analysis.curves import gather_curves
 from cardiophase.analysis.findings import ENOUGH_S, Findings, examine
-from cardiophase.analysis.light import Verdict, judge, unread
+from cardiophase.analysis.light import Verdict, judge, judge_without_beats, unread
 from cardiophase.analysis.oscillation import find_oscillation
 from cardiophase.analysis.repolarisation import judge_repolarisation
 from cardiophase.analysis.result import Analysis, BeatCounts, Landmarks, Wave, Waves
 from cardiophase.analysis.rhythm import judge_rhythm
-from cardiophase.analysis.rules import limits_with
+from cardiophase.analysis.rules import limits_with, loaded
 from cardiophase.analysis.shape import Shape
 from cardiophase.analysis.signs import Signs, corrected_qt_ms, read_signs, scores, wave_signs
 from cardiophase.analysis.survey import Survey, survey
 from cardiophase.analysis.timing import Timing, label_beats, measure_timing
 from cardiophase.analysis.variability import variability
 from cardiophase.analysis.wording import message
-from cardiophase.recording import Recording
+from cardiophase.recording import Recording, as_samples
+
+_QRS_MV = (0.02, 20.0)  # a beat outside these is in some other unit, and limits in millivolts would misjudge it
 
 
 def analyze(
@@ -43,19 +45,22 @@ def analyze(
     corner of the sensor's analog high-pass, which is then undone. `limits` changes rules' limits, by their codes.
     `after_load` allows for exercise. `lead` names the lead, if it is known not to be lead I.
     """
-    recording = Recording(np.asarray(samples_mv), rate_hz, calibrated, highpass_hz)
+    recording = Recording(as_samples(samples_mv), rate_hz, calibrated, highpass_hz)
     limits = limits_with(limits)
     notes = {"other_lead": lead not in (None, "I"), "after_load": after_load, "uncalibrated": not calibrated}
     cleaned = clean(recording)
     if cleaned is None:
         return _result(unread("no_signal" if recording.duration_s >= ENOUGH_S else "too_short"), notes)
-    seen = survey(cleaned, highpass_hz)
+    seen = survey(cleaned, recording.highpass_hz)
     timing = measure_timing(seen)
     found = examine(seen, timing)
+    if found and not _QRS_MV[0] < found.shape.qrs_height < _QRS_MV[1]:
+        calibrated, notes["uncalibrated"] = False, True
     waves = wave_signs(find_oscillation(seen, calibrated=calibrated))
-    verdict = _verdict(found, waves, limits, calibrated, after_load) if found else judge(waves, limits)
-    if found is None and verdict.light == "green":
-        verdict = unread(_why_unreadable(seen))
+    if found:
+        verdict = _verdict(found, waves, limits, calibrated, after_load)
+    else:
+        verdict = judge_without_beats(waves, limits, _why_unreadable(seen))
     trace_figures = _trace_figures(seen, timing, fibrillating=verdict.rhythm == "af")
     if found is None or verdict.light == "retry":
         return _result(verdict, notes, **trace_figures, curves=gather_curves(seen, None))
@@ -76,9 +81,11 @@ def _verdict(found: Findings, waves: Signs, limits: Mapping[str, float], calibra
     repolarisation = judge_repolarisation(found.shape, 60 / found.rate_bpm)
     score = min(repolarisation.score, repolarisation.without_symmetry) if after_load else repolarisation.score
     signs = read_signs(found, calibrated=calibrated, wide_ms=limits["wide_qrs"])
+    if after_load and found.shape.pr_ms is not None:  # only a sinus rate is excused
+        limits = loaded(limits)
     return judge(
         signs | waves | scores(judge_rhythm(found), score),
-        limits_with(limits, after_load=after_load and found.shape.pr_ms is not None),  # only a sinus rate is excused
+        limits,
         symmetry_weighed=repolarisation.symmetry_weighed and not after_load,
     )
 
@@ -88,8 +95,7 @@ def _result(verdict: Verdict, notes: Mapping[str, bool], **figures: Any) -> Anal
 
 
 def _why_unreadable(seen: Survey) -> str:
-    signal_s = len(seen.trace) / seen.rate_hz - np.diff(seen.cleaned.gaps_s).sum()
-    if signal_s < ENOUGH_S + 0.5:
+    if seen.signal_s < ENOUGH_S + 0.5:
         return "too_short"
     if np.diff(seen.cleaned.hum).std() > 2 * np.diff(seen.cleaned.samples).std():
         return "mains_hum"

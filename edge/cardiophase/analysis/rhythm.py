@@ -93,10 +93,9 @@ def _interval_figures(timing: Timing) -> Floats:
 
 
 def _quality_figures(seen: Survey, timing: Timing, shape: Shape) -> Floats:
-    signal_s = len(seen.trace) / seen.rate_hz - np.diff(seen.cleaned.gaps_s).sum()
     figures: Floats = np.r_[
         np.log(timing.readable_s / 25),
-        4 * (1 - timing.readable_s / signal_s),
+        4 * (1 - timing.readable_s / seen.signal_s),
         3 * len(seen.averaged) / len(seen.times_s) - 2,
         np.log(shape.beat.noise / (shape.qrs_height + 1e-150) + 1e-3) + 5,
         4 * quantiles(seen.events.noise, [0.2, 0.5, 0.8]),

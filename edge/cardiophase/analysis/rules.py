@@ -27,13 +27,14 @@ class Rule:
     limit: float
     unit: str
     label: str
+    basis: Literal["beats", "waves", "network"] = "beats"  # what the sign rests on, and so what noise does to it
 
 
 # Gravest first. Of the rules on one sign, only the first that is met gives a reason.
 # fmt: off
 RULES = (
     Rule("ventricular_tachycardia", "red", "urgent", "ventricular_run", ">=", 3, "beats", "Ventricular beats in a row, over 100/min"),
-    Rule("ventricular_waves", "red", "urgent", "regular_waves_s", ">=", 5, "s", "Regular waves with no QRS, 120 to 333/min"),
+    Rule("ventricular_waves", "red", "urgent", "regular_waves_s", ">=", 5, "s", "Regular waves with no QRS, 120 to 333/min", "waves"),
     Rule("wide_and_fast", "red", "urgent", "wide_rate_bpm", ">=", 120, "/min", "Rate, with a wide QRS"),
     Rule("complete_block", "red", "urgent", "dissociated", ">=", 6, "P waves", "P waves dissociated from the beats"),
     Rule("high_grade_block", "red", "urgent", "blocked", ">=", 1, "P waves", "P waves blocked at a constant PR"),
@@ -42,21 +43,23 @@ RULES = (
     Rule("very_slow", "red", "urgent", "rate_bpm", "<=", 40, "/min", "Heart rate"),
     Rule("marked_st_shift", "red", "urgent", "st_mv", ">=", 0.18, "mV", "ST shift, up or down"),
     Rule("marked_st_ratio", "red", "urgent", "st_percent", ">=", 16, "% of QRS", "ST shift, gain unknown"),
-    Rule("atrial_fibrillation", "red", "urgent", "af_score", ">=", 45, "of 100", "Fibrillation score"),
+    Rule("atrial_fibrillation", "red", "urgent", "af_score", ">=", 45, "of 100", "Fibrillation score", "network"),
     Rule("irregular_without_p", "red", "urgent", "irregularity_percent", ">=", 12, "%", "Irregularity, with no P waves"),
     Rule("very_long_qt", "red", "urgent", "qtc_ms", ">=", 500, "ms", "QTc, where reliably measured"),
-    Rule("beats_stopped", "yellow", "repeat", "stopped_s", ">=", 3, "s", "Silence at the end, with the fingers on"),
-    Rule("possible_fibrillation", "yellow", "repeat", "af_score", ">=", 20, "of 100", "Fibrillation score"),
+    Rule("beats_stopped", "yellow", "repeat", "unseen_s", ">=", 3, "s", "No beat seen, with the fingers seemingly on"),
+    Rule("possible_fibrillation", "yellow", "repeat", "af_score", ">=", 20, "of 100", "Fibrillation score", "network"),
+    Rule("fast_run", "yellow", "doctor", "fast_run", ">=", 6, "beats", "Ordinary beats in a row, over 140/min"),
     Rule("dropped_beats", "yellow", "doctor", "dropped", ">=", 1, "beats", "Dropped beats"),
+    Rule("possible_block", "yellow", "doctor", "second_p_percent", ">=", 35, "% of P", "A second P wave, half way to the next"),
     Rule("wide_qrs", "yellow", "doctor", "qrs_ms", ">=", 120, "ms", "QRS duration"),
     Rule("st_shift", "yellow", "doctor", "slight_st_mv", ">=", 0.1, "mV", "ST shift, unless a tall R or T explains it"),
-    Rule("st_ratio", "yellow", "doctor", "slight_st_percent", ">=", 10, "% of QRS", "The same, gain unknown"),
+    Rule("st_ratio", "yellow", "doctor", "slight_st_percent", ">=", 10, "% of QRS", "Slight ST shift, gain unknown"),
     Rule("inverted_t", "yellow", "doctor", "t_percent", "<=", -5, "% of QRS", "T amplitude"),
-    Rule("changed_repolarisation", "yellow", "doctor", "repolarisation_score", ">=", 26, "of 100", "ST and T score"),
+    Rule("changed_repolarisation", "yellow", "doctor", "repolarisation_score", ">=", 26, "of 100", "ST and T score", "network"),
     Rule("no_p_waves", "yellow", "doctor", "p_percent", "<", 30, "% of beats", "P waves, if the average beat has none"),
     Rule("long_pr", "yellow", "doctor", "pr_ms", ">=", 220, "ms", "PR interval"),
     Rule("frequent_ectopics", "yellow", "doctor", "ectopic_percent", ">=", 9, "% of beats", "Ectopic beats, if two or more"),
-    Rule("unusual_rhythm", "yellow", "repeat", "other_score", ">=", 70, "of 100", "Other-rhythm score"),
+    Rule("unusual_rhythm", "yellow", "repeat", "other_score", ">=", 70, "of 100", "Other-rhythm score", "network"),
     Rule("fast", "yellow", "repeat", "rate_bpm", ">", 100, "/min", "Heart rate"),
     Rule("slow", "yellow", "repeat", "rate_bpm", "<", 50, "/min", "Heart rate"),
 )
@@ -66,7 +69,7 @@ _RELATIONS = {">=": operator.ge, "<=": operator.le, ">": operator.gt, "<": opera
 
 
 def limits_with(changes: Mapping[str, float] | None, *, after_load: bool = False) -> dict[str, float]:
-    """Every rule's limit by its code, with a clinic's changes. After load a fast sinus rate is expected."""
+    """Every rule's limit by its code, with a clinic's changes."""
     limits = {rule.code: rule.limit for rule in RULES}
     for code, limit in (changes or {}).items():
         if code not in limits:
@@ -74,9 +77,12 @@ def limits_with(changes: Mapping[str, float] | None, *, after_load: bool = False
         if isinstance(limit, bool) or not isinstance(limit, int | float) or not math.isfinite(limit):
             raise InputError(f"the limit of {code!r} must be a number, not {limit!r}")
         limits[code] = limit
-    if after_load:
-        limits["fast"] = limits["very_fast"]
-    return limits
+    return loaded(limits) if after_load else limits
+
+
+def loaded(limits: Mapping[str, float]) -> dict[str, float]:
+    """The limits after load, when a fast sinus rate is expected."""
+    return {**limits, "fast": limits["very_fast"]}
 
 
 def check(rule: Rule, value: float | None, limit: float) -> Check:

@@ -9,8 +9,8 @@ from cardiophase.analysis.beat_model import BeatFit, fit_beat
 from cardiophase.analysis.cycles import TIME_MS, Cycles, index_of
 from cardiophase.analysis.landmarks import find_landmarks
 from cardiophase.analysis.polarity import is_upside_down
+from cardiophase.analysis.qrs_waves import qrs_shape
 from cardiophase.analysis.result import Landmarks
-from cardiophase.analysis.structure import qrs_shape
 from cardiophase.analysis.t_wave import ST_AFTER_QRS_MS, TWave, level_at, measure_t, pq_level
 
 
@@ -48,9 +48,8 @@ def measure_shape(cycles: Cycles, *, fibrillating: bool = False) -> Shape:
     t = measure_t(beat, qrs_off, t_peak, t_off, qrs_height)
     landmarks = Landmarks(**marks | {"t_peak": t.peak_ms})
     st_columns = index_of(qrs_off + ST_AFTER_QRS_MS) + np.arange(-2, 3)
-    sts = plain.cycles[:, st_columns].mean(axis=1) - plain.cycles[:, index_of(qrs_on - 24) : index_of(qrs_on)].mean(
-        axis=1
-    )
+    pq_columns = slice(index_of(qrs_on - 24), index_of(qrs_on))
+    sts = plain.cycles[:, st_columns].mean(axis=1) - plain.cycles[:, pq_columns].mean(axis=1)
     time_ms, level = TIME_MS[beat.valid], beat.level[beat.valid]
     fitted_marks = Landmarks(**marks | {"t_peak": None, "t_off": None}) if t.fault == "flat" else landmarks
     return Shape(

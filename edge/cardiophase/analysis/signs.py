@@ -6,6 +6,7 @@ import numpy as np
 
 from cardiophase.analysis.findings import Findings
 from cardiophase.analysis.oscillation import Oscillation
+from cardiophase.analysis.second_p import second_p_wave
 
 Signs = dict[str, float | None]
 
@@ -47,6 +48,7 @@ def read_signs(found: Findings, *, calibrated: bool, wide_ms: float) -> Signs:
     st = abs(shape.st) if st_counts else None
     # A slight shift may be only the foot of a tall T wave, or the dip that a high-pass leaves behind a tall R.
     slight = None if -0.08 * shape.qrs_height < shape.st < max(0.45 * shape.t.height, 0) else st
+    second_p = second_p_wave(shape, 60 / found.rate_bpm)
     qtc_ms = corrected_qt_ms(found)
     qt_reliable = shape.t.fault is None and shape.qt_doubt_ms < 20 and qrs_ms < wide_ms and regular and rate_bpm < 120
     signs: Signs = {
@@ -55,12 +57,14 @@ def read_signs(found: Findings, *, calibrated: bool, wide_ms: float) -> Signs:
         "dissociated": conduction.dissociated,
         "blocked": conduction.blocked + (conduction.unanswered if conduction.unanswered > 2 else 0),
         "pause_s": round(float(timing.pause_s), 1),
-        "stopped_s": round(timing.stopped_s, 1),
+        "unseen_s": round(found.seen.quality.unseen_s, 1),
         "noise": float(np.median(found.seen.beats.noise)),
         "rate_bpm": rate_bpm,
         "irregularity_percent": irregularity,
         "p_percent": round(100 * conduction.p_share) if shape.pr_ms is None and rate_bpm <= 100 else None,
         "qtc_ms": round(qtc_ms) if qtc_ms is not None and qt_reliable else None,
+        "fast_run": timing.fast_run if rate_bpm < 125 else None,  # at a faster rate, a run is only its top
+        "second_p_percent": None if second_p is None else round(100 * second_p),
         "dropped": conduction.dropped if regular else None,
         "qrs_ms": qrs_ms,
         "t_percent": round(100 * shape.t.height / shape.qrs_height, 1),

@@ -35,6 +35,11 @@ class Survey:
     cycles: cycles.Cycles | None  # those that were averaged
     averaged: Indices
 
+    @property
+    def signal_s(self) -> float:
+        """The length without the gaps."""
+        return len(self.trace) / self.rate_hz - float(np.diff(self.cleaned.gaps_s).sum())
+
     def is_clear(self, starts_s: Floats, ends_s: Floats) -> Flags:
         """Whether each stretch is free of gaps and artefacts."""
         spoilt = np.r_[0, np.cumsum(~self.quality.usable)]

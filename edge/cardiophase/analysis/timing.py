@@ -13,6 +13,7 @@ from cardiophase.analysis.survey import PREMATURE, Survey
 QUIET_NOISE = 0.3  # an alarm that rests on a few beats needs them this clean
 _LONGEST_CYCLE_S = 2.5  # of a stretch without beats, so much counts as read
 _FAST_RR_S = 0.6
+_RACING_RR_S = 60 / 140
 _SURE = 0.55
 
 
@@ -27,13 +28,13 @@ class Timing:
     readable_s: float
     heart_rate_bpm: float | None
     pause_s: float
-    stopped_s: float  # the silence after the last beat, if the fingers seem to have stayed on
     ventricular_run: int  # the most ventricular beats in a row at over 100 a minute
+    fast_run: int  # the most beats of the usual shape in a row at over 140 a minute
     irregularity: float  # the median relative change between intervals
 
 
 def measure_timing(seen: Survey) -> Timing:
-    times_s, beats, silences_s = seen.times_s, seen.beats, seen.quality.silences_s
+    times_s, beats = seen.times_s, seen.beats
     rr_s, sound = np.diff(times_s), seen.is_clear(times_s[:-1], times_s[1:])
     usual_s = _usual(rr_s, sound)
     ventricular = _ventricular(seen, np.r_[False, sound & (rr_s < 0.9 * usual_s)][: len(times_s)])
@@ -53,8 +54,8 @@ def measure_timing(seen: Survey) -> Timing:
         readable_s=_readable_s(seen),
         heart_rate_bpm=60 / float(rr_s[sound].mean()) if sound.sum() >= 2 else None,
         pause_s=_pause_s(seen, rr_s, sound),
-        stopped_s=float(np.diff(silences_s[silences_s[:, 0] >= times_s.max(initial=0)]).sum()),
-        ventricular_run=int(np.diff(runs(fast)).max(initial=-1)) + 1,
+        ventricular_run=_most_beats(fast),
+        fast_run=_most_beats(sound & (rr_s < _RACING_RR_S) & _both((seen.likeness > 0.8) & (beats.confidence > _SURE))),
         irregularity=_irregularity(rr_s[sound & _both(~ventricular)]),
     )
 
@@ -92,6 +93,11 @@ def _amid_disorder(rr_s: Floats) -> Flags:
 
 def _both(beats: Flags) -> Flags:
     return beats[:-1] & beats[1:]
+
+
+def _most_beats(intervals: Flags) -> int:
+    """How many beats the longest row of these intervals joins."""
+    return int(np.diff(runs(intervals)).max(initial=-1)) + 1
 
 
 def _usual(rr_s: Floats, sound: Flags) -> Floats:

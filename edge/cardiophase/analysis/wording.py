@@ -25,12 +25,14 @@ _TEXTS = {
     "irregular_without_p": _FIBRILLATION,
     "very_long_qt": "Your heart takes much longer than usual to reset after each beat.",
     # Yellow
-    "beats_stopped": "No beats were seen in the last seconds of the test. A finger may have slipped, "
+    "beats_stopped": "No beats were seen for some seconds of the test. A finger may have slipped, "
     "or your heart may have paused.",
     "possible_fibrillation": "Your heartbeat is somewhat uneven, and atrial fibrillation could not be ruled out.",
     "changed_repolarisation": "The part of each beat in which your heart resets (ST and T) has an unusual shape.",
     "unusual_rhythm": "Your heart's rhythm is not quite the usual steady one.",
+    "fast_run": "Your heart raced for a few seconds of the test.",
     "dropped_beats": "Your heart skipped at least one beat.",
+    "possible_block": "Every other beat that starts at the top of your heart may not be getting through to the rest.",
     "wide_qrs": "Each beat takes longer than usual to spread through your heart.",
     "st_shift": _ST,
     "st_ratio": _ST,
