@@ -12,9 +12,10 @@ from sklearn.metrics import f1_score, roc_auc_score
 
 from benchmarks import records
 from cardiophase.analysis.light import Verdict, judge, unread
+from cardiophase.analysis.oscillation import Oscillation
 from cardiophase.analysis.rhythm import CLASSES
 from cardiophase.analysis.rules import limits_with
-from cardiophase.analysis.signs import Signs, scores
+from cardiophase.analysis.signs import Signs, scores, wave_signs
 from training.cache import BUILD
 from training.rhythm_sources import Example, examples
 
@@ -31,8 +32,10 @@ def validation_signs(seed: int) -> list[tuple[Example, Signs | None]]:
 def report(signed: list[tuple[Example, Signs | None]], limits: Mapping[str, float]) -> None:
     groups = {row["record"]: row["group"] for row in records.labels("ptbxl", "train")}
     for source in ("cinc2017", "ptbxl", "made"):
-        rows = [(example, signs) for example, signs in signed if example.source == source]
-        verdicts = [judge(signs, limits) if signs else unread("too_noisy") for _, signs in rows]
+        rows = [(example, signs) for example, signs in signed if example.data_set == source and not example.varied]
+        verdicts = [
+            judge(signs | wave_signs(Oscillation()), limits) if signs else unread("too_noisy") for _, signs in rows
+        ]
         truth = np.array([groups.get(one.name, one.label if source == "cinc2017" else one.name) for one, _ in rows])
         print(source)
         for kind in np.unique(truth):

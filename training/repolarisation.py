@@ -74,7 +74,9 @@ def _fitted(beats: Floats, changed: Flags | Floats, rng: Generator) -> Any:
 
 def _adapted(beats: Floats, changed: Flags, tests: list[Example], rng: Generator) -> Any:
     """Fits twice. Hand-held sinus tests have no ST/T label, so the first fit's scores, lowered, stand in for one."""
-    hand_held = np.array([test.beat for test in tests if (test.source, test.label) == ("cinc2017", "sinus")])
+    hand_held = np.array(
+        [test.beat for test in tests if test.data_set == "cinc2017" and test.label == "sinus" and not test.varied]
+    )
     first = np.array(_fitted(beats, changed, rng)({"beat": hand_held})["score"][:, 0])
     lowered = first / (first + HAND_HELD_ODDS * (1 - first))
     return _fitted(np.r_[beats, hand_held, hand_held], np.r_[changed, lowered, lowered], rng)

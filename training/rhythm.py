@@ -21,7 +21,8 @@ STEPS = 2500
 BATCH = 64
 MEMBERS = 4
 _MOST_BEATS = 72
-_WEIGHTS = {"cinc2017": 1.0, "varied": 0.3, "ptbxl": 0.35, "made": 0.5}
+_WEIGHTS = {"cinc2017": 1.0, "ptbxl": 0.35, "made": 0.5}
+_VARIED_WEIGHT = 0.3
 
 
 def train(seed: int) -> None:
@@ -62,7 +63,7 @@ def _class_of(example: Example) -> str:
     """CinC 2017 calls a fast or slow sinus rhythm another rhythm. That gets a class of its own, as rate has rules."""
     signs = example.signs or {}
     rate_bpm = signs["rate_bpm"] or 0
-    hand_held = example.name.startswith("A")  # as CinC 2017 names its records
+    hand_held = example.data_set == "cinc2017"
     if example.label == "sinus":
         return "sinus" if 50 <= rate_bpm <= 100 or hand_held else "rate"
     plain = signs["pr_ms"] and not (signs["dropped"] or signs["ectopic_percent"]) and (signs["qrs_ms"] or 0) < 120
@@ -81,7 +82,7 @@ def _padded(read: list[Example]) -> dict[str, Floats]:
 def _batches(read: list[Example], rng: Generator) -> Iterator[Batch]:
     inputs = _padded(read)
     targets = np.eye(len(CLASSES))[[CLASSES.index(_class_of(example)) for example in read]] * 0.996 + 0.001
-    bounds = np.cumsum([_WEIGHTS[example.source] for example in read])
+    bounds = np.cumsum([_VARIED_WEIGHT if example.varied else _WEIGHTS[example.data_set] for example in read])
     while True:
         rows = np.searchsorted(bounds, rng.uniform(0, bounds[-1], BATCH))
         batch = {name: values[rows] for name, values in inputs.items()}

@@ -49,10 +49,11 @@ _MADE = {
 class Example:
     """The measurements are None where too little could be read."""
 
-    source: str
+    data_set: str
     name: str
     label: str
     part: int
+    varied: bool  # a spoilt copy of a record
     inputs: dict[str, Floats] | None = None
     beat: Floats | None = None
     signs: Signs | None = None
@@ -75,7 +76,8 @@ def hand_held(seed: int) -> list[Example]:
             count = min(len(samples_mv), max(int(share * len(samples_mv)), int(9 * rate_hz)))
             piece = samples_mv[rng.integers(len(samples_mv) - count + 1) :][:count]
             piece = piece + noises.any(count, rate_hz, rng) * rng.uniform(0, 0.06) * _height(piece)
-            found.append(_example("varied", name, label, part, Recording(piece, rate_hz * rng.uniform(0.97, 1.03))))
+            copy = Recording(piece, rate_hz * rng.uniform(0.97, 1.03))
+            found.append(_example("cinc2017", name, label, part, copy, varied=True))
     return found
 
 
@@ -88,9 +90,7 @@ def clinical(seed: int) -> list[Example]:
         versions = [Recording(samples_mv, rate_hz)]
         versions += [through_finger_sensor(samples_mv, rate_hz, noises, rng) for _ in range(2 * (label != "sinus"))]
         for k, recording in enumerate(versions):
-            found.append(
-                _example("varied" if k else "ptbxl", row["record"], label, int(row["fold"]) % PARTS, recording)
-            )
+            found.append(_example("ptbxl", row["record"], label, int(row["fold"]) % PARTS, recording, varied=k > 0))
     return found
 
 
@@ -147,13 +147,13 @@ def _height(samples: Floats) -> float:
     return float(np.median(np.ptp(samples[: len(samples) // 400 * 400].reshape(-1, 400), axis=1)))
 
 
-def _example(source: str, name: str, label: str, part: int, recording: Recording) -> Example:
+def _example(data_set: str, name: str, label: str, part: int, recording: Recording, varied: bool = False) -> Example:
     cleaned = clean(recording)
     seen = cleaned and survey(cleaned, None)
     found = seen and examine(seen, measure_timing(seen))
     if not found:
-        return Example(source, name, label, part)
+        return Example(data_set, name, label, part, varied)
     inputs = {key: values.astype(np.float32) for key, values in rhythm.features(found).items()}
     beat = repolarisation.features(found.shape, 60 / found.rate_bpm)
     signs = read_signs(found, calibrated=recording.calibrated, wide_ms=120)
-    return Example(source, name, label, part, inputs, beat, signs)
+    return Example(data_set, name, label, part, varied, inputs, beat, signs)
