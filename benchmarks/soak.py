@@ -105,6 +105,7 @@ class Kiosk:
         if number % PDF_EVERY == 0:
             test_id = json.loads(shown.removeprefix("data: "))["test"]["id"]
             browser.post("symptoms", json={"test": test_id, "symptoms": ["tired"]}).raise_for_status()
+            browser.post("confirm", json={"proof": f"badge{number % WORKERS}"}).raise_for_status()
             for path in ("history", f"tests/{test_id}.pdf"):
                 browser.get(path).raise_for_status()
         browser.post("dismiss").raise_for_status()
