@@ -144,6 +144,8 @@ def test_the_demo_brings_a_test_to_a_clinic_of_its_own(clinic_dir, data_dir, tmp
         with httpx.Client(base_url=url, trust_env=False, follow_redirects=True, timeout=60) as browser:
             form = dict(re.findall(r'name="(\w+)" value="([^"]*)"', browser.get("login").text))
             assert "(simulated)" in browser.post("login", data=form | {"name": "demo", "password": password}).text
+            assert browser.get("tests/1/drawings").json()["strip"]
+        assert "TensorFlow" not in demo.log.read_text()
     finally:
         assert demo.stop(signal.SIGTERM) == 0
     assert ([path.name for path in clinic_dir.iterdir()], data_dir.exists()) == (["demo"], False)

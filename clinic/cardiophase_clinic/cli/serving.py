@@ -66,7 +66,8 @@ def _serve(arguments: argparse.Namespace) -> int:
 
 def _ingest(arguments: argparse.Namespace) -> int:
     """Run one more ingest worker, with health and metrics but no pages."""
-    with open_clinic(arguments, **_flags(arguments) | {"http_port": arguments.http_port or 0}) as clinic:
+    flags: dict[str, Any] = _flags(arguments) | {"http_port": arguments.http_port or 0}
+    with open_clinic(arguments, **flags) as clinic:
         if not clinic.settings.broker:
             raise CardiophaseError("more workers need an outside broker: give --broker, or set it with `init`")
         return _run(clinic, arguments.worker, pages=False)

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from starlette.applications import Starlette
 from starlette.routing import Mount
 
+from cardiophase.errors import CardiophaseError
 from cardiophase.kiosk.server import serve_app
 from cardiophase_clinic.clinic import Clinic
 from cardiophase_clinic.service import monitoring
@@ -31,6 +32,11 @@ class Running:
 async def running(clinic: Clinic, *, pages: bool = True, worker: int | None = None) -> AsyncIterator[Running]:
     """Without `pages` this is one more ingest worker. Should a part fail, the block is cancelled and raises."""
     settings, metrics = clinic.settings, Metrics()
+    if pages:
+        from cardiophase.cli.models import load_models  # slow to import
+
+        with suppress(CardiophaseError):  # tests can arrive without them; a test's page says what is wrong
+            load_models()  # or the first reader would wait for them
     async with AsyncExitStack() as stack:
         broker = settings.broker_address
         if not settings.broker:
