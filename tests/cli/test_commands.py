@@ -212,6 +212,8 @@ def test_a_closed_pipe_cuts_no_import_or_report_short(tmp_path, data_dir):
 def test_a_closed_pipe_hides_no_failure(tmp_path):
     assert unheard("analyze", tmp_path / "missing.csv", csv_of(tmp_path, heart(10))) == 1
     assert unheard("verify", "--only", "voltage", "--wrong-gain", 1.1) == 1
+    assert unheard("sync", "--json") == 1
+    assert unheard("doctor", "--sensor", "olimex", "--port", tmp_path / "missing") == 1
 
 
 def test_a_report_that_cannot_be_written_is_refused_before_any_analysis(tmp_path):

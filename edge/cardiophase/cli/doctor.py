@@ -1,11 +1,12 @@
 """Check this set-up, and say how to mend what is wrong."""
 
 import argparse
+import sys
 import textwrap
 from dataclasses import asdict, replace
 
 from cardiophase.cli import options
-from cardiophase.cli.output import print_json, printable
+from cardiophase.cli.output import print_json, printable, reader_may_leave
 from cardiophase.cli.run import sensor_settings
 from cardiophase.doctor.finding import Finding
 from cardiophase.errors import CardiophaseError, InputError
@@ -41,9 +42,14 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _print(finding: Finding, *, as_json: bool) -> None:
-    if as_json:
-        print_json(asdict(finding))
-        return
+    with reader_may_leave(sys.stdout):  # the exit status is the verdict, so every check must still run
+        if as_json:
+            print_json(asdict(finding))
+        else:
+            _print_in_words(finding)
+
+
+def _print_in_words(finding: Finding) -> None:
     label = f"{_MARKS[finding.status]:<5} {finding.check:<12} "
     margin = " " * len(label)
     for indent, text in ((label, finding.text), (margin, finding.mend)):

@@ -8,7 +8,7 @@ import sys
 from collections.abc import Callable
 from typing import NoReturn
 
-from cardiophase.cli.output import reader_may_leave, tell
+from cardiophase.cli.output import complain, reader_may_leave, tell
 from cardiophase.errors import CardiophaseError
 
 
@@ -33,7 +33,7 @@ def exit_status(program: str, job: Callable[[], int], *also_expected: type[Excep
     except MemoryError:
         tell(f"{program}: this computer has too little memory for the job")
     except expected as error:
-        tell(f"{program}: {_cause(error)}")
+        complain(_cause(error), program)
     return 1
 
 

@@ -1,5 +1,6 @@
 """What the commands print. Results go to standard output, and everything else to standard error."""
 
+import errno
 import json
 import os
 import sys
@@ -31,8 +32,11 @@ def printable(text: object) -> str:
     return "".join(each if each.isprintable() else " " if each.isspace() else "?" for each in str(text))
 
 
-def complain(problem: object) -> None:
-    tell(f"cardiophase: {problem}")
+def complain(problem: object, program: str = "cardiophase") -> None:
+    user = os.environ.get("CARDIOPHASE_SERVICE_USER")  # set by systemd/as-service; root expects no refusal
+    if user and os.strerror(errno.EACCES) in str(problem):
+        problem = f"{problem} (under sudo this runs as the user {user}: use a place open to all, such as /tmp)"
+    tell(f"{program}: {problem}")
 
 
 def tell(text: str) -> None:

@@ -1,9 +1,10 @@
 """Send the tests that are waiting to the clinic, and fetch its notes."""
 
 import argparse
+import sys
 
 from cardiophase.cli import options
-from cardiophase.cli.output import print_json, printable
+from cardiophase.cli.output import print_json, printable, reader_may_leave
 from cardiophase.errors import CardiophaseError
 from cardiophase.settings import data_dir
 from cardiophase.store import Store
@@ -41,10 +42,11 @@ def run(arguments: argparse.Namespace) -> int:
         "set_aside": len(rejections),
         "new_notes": len(outbox.notes()) - notes_before,
     }
-    if arguments.json:
-        print_json(summary)
-    elif not failure:
-        print(_in_words(**summary), flush=True)
+    with reader_may_leave(sys.stdout):
+        if arguments.json:
+            print_json(summary)
+        elif not failure:
+            print(_in_words(**summary), flush=True)
     if failure or any(test_id in queued for _, test_id in left):
         raise CardiophaseError(f"{failure or 'the clinic gave no receipt'} (still waiting: {len(left)})")
     if rejected:

@@ -27,9 +27,9 @@ class Enrolment:
             return Bundle.read(self.path)
         return None
 
-    def enrol(self, source: Path, broker: Broker | None = None) -> Bundle:
+    def enrol(self, source: Path | Bundle, broker: Broker | None = None) -> Bundle:
         """A bundle that cannot be used leaves the present enrolment as it is."""
-        bundle = Bundle.read(source)
+        bundle = source if isinstance(source, Bundle) else Bundle.read(source)
         bundle = replace(bundle, broker=broker or bundle.broker)
         self.path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
         draft = self.path.with_suffix(".new")

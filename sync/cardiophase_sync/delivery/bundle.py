@@ -9,6 +9,7 @@ import tempfile
 import tomllib
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import BinaryIO
 
 from cardiophase_sync.delivery.errors import CertificateError, DeliveryError
 from cardiophase_sync.delivery.topics import ID
@@ -54,21 +55,30 @@ class Bundle:
 
     @classmethod
     def read(cls, path: Path) -> "Bundle":
-        values = _read_toml(path)
+        try:
+            with path.open("rb") as file:
+                return cls.load(file, str(path))
+        except OSError as error:
+            raise DeliveryError(f"cannot read {path}: {error.strerror}") from error
+
+    @classmethod
+    def load(cls, file: BinaryIO, source: str) -> "Bundle":
+        """`source` names the file in an error."""
+        values = _parsed(file.read(_MAX_BYTES))
         version = values.get("cardiophase_bundle")
         if isinstance(version, int) and version > VERSION:
-            raise DeliveryError(f"{path} is from a newer Cardiophase (bundle version {version}): upgrade to use it")
+            raise DeliveryError(f"{source} is from a newer Cardiophase (bundle version {version}): upgrade to use it")
         try:
             broker = Broker.parse(str(values.get("broker")))
         except ValueError:
             broker = None
         if not (version == VERSION and broker and ID.fullmatch(identity := str(values.get("identity", "")))):
-            raise DeliveryError(f"{path} is not a bundle from `cardiophase-clinic add-device`, or it is damaged")
+            raise DeliveryError(f"{source} is not a bundle from `cardiophase-clinic add-device`, or it is damaged")
         for name in _BLOCKS:
             if not values.get(name):
-                raise CertificateError("missing", f"{path} has no {name}; ask the clinic for a new bundle")
+                raise CertificateError("missing", f"{source} has no {name}; ask the clinic for a new bundle")
             if not _PEM.fullmatch(str(values[name])):
-                raise CertificateError("wrong", f"the {name} in {path} is damaged; ask the clinic for a new bundle")
+                raise CertificateError("wrong", f"the {name} in {source} is damaged; ask the clinic for a new bundle")
         return cls(broker, identity, *(str(values[name]) for name in _BLOCKS))
 
     def write(self, path: Path) -> None:
@@ -108,12 +118,7 @@ def write_private(path: Path, text: str) -> None:
         Path(draft).unlink(missing_ok=True)
 
 
-def _read_toml(path: Path) -> dict[str, object]:
-    try:
-        with path.open("rb") as file:
-            data = file.read(_MAX_BYTES)
-    except OSError as error:
-        raise DeliveryError(f"cannot read {path}: {error.strerror}") from error
+def _parsed(data: bytes) -> dict[str, object]:
     wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     lines = data.decode("utf-16" if wide else "utf-8-sig", errors="replace").splitlines()
     try:
