@@ -86,8 +86,10 @@ def test_letting_go_ends_the_test_where_the_hands_left():
     assert (machine.ended_by, machine.phase) == ("released", "waiting")
 
 
-def test_a_brush_is_no_test():
-    tests, machine = play(level(2), heart(1.7), level(10))
+@pytest.mark.parametrize("idle_s", [2, 2.1, 2.2, 2.3, 2.4])
+@pytest.mark.parametrize("brush_s", [1.7, 2.3])
+def test_a_brush_is_no_test(idle_s, brush_s):
+    tests, machine = play(level(idle_s), heart(brush_s), level(10))
     assert (tests, machine.phase) == ([], "waiting")
 
 

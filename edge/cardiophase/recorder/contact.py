@@ -61,7 +61,8 @@ class ContactTracker:
         self.off_s = 0.0
         self._unbroken = np.concatenate([self._unbroken, samples_mv])[-round(LOOKBACK_S * signal.rate_hz) :]
         window = self._unbroken[-round(_WINDOW_S * signal.rate_hz) :]
-        self._pulse = pulse = _pulse_in(window, signal)
+        leaving = len(off) - after_last(~off)  # the jump to a rail would pass for a beat
+        self._pulse = pulse = _pulse_in(window[: len(window) - leaving], signal)
         window_s = len(window) / signal.rate_hz
         self._beat_ago_s = window_s - pulse.beats_s[-1] if len(pulse.beats_s) else np.inf
         if pulse.found:

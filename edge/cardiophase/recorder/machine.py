@@ -32,6 +32,7 @@ TRANSITIONS: dict[tuple[Phase, Event], Phase] = {
 }
 
 TICK_S = 0.25
+_IDLE_TICK_S = 0.5  # a test still starts from the touch, so noticing it later loses nothing
 SLIP_S = 4.0  # at a rail or with a lead off, before the test ends
 SILENCE_S = 10.0  # with nothing like a beat, before the test ends; far longer than a pause that must be recorded
 EXTENSION_S = 10.0
@@ -91,7 +92,7 @@ class Machine:
 
     def step(self) -> bool:
         """Takes one tick of the queued samples, if it can."""
-        count = round(TICK_S * self._signal.rate_hz)
+        count = round((_IDLE_TICK_S if self.phase == "waiting" else TICK_S) * self._signal.rate_hz)
         if self.phase == "recording":
             count = max(1, min(count, self._count_wanted()))
         if self.phase in ("analysing", "no_sensor") or len(self._queued) < count:
