@@ -11,19 +11,21 @@ from tempfile import TemporaryDirectory
 
 from cardiophase.errors import CardiophaseError, InputError
 from cardiophase_clinic.access import audit
-from cardiophase_clinic.clinic import Clinic
+from cardiophase_clinic.clinic import Clinic, refuse_to_overwrite
 from cardiophase_clinic.database import Database, DatabaseError
 from cardiophase_clinic.database.copy import copy
 from cardiophase_clinic.settings import Folder
 from cardiophase_sync.delivery.bundle import write_private
 
 _FORMAT = b"Cardiophase clinic backup 1"
+_DAMAGED = "{} is not a backup, or it is damaged"
 
 
 def back_up(clinic: Clinic, out: Path) -> None:
     """Safe while the clinic runs. `out` appears only when it is whole."""
     if not out.parent.is_dir():
         raise InputError(f"cannot write {out}: there is no folder {out.parent}")
+    refuse_to_overwrite(out, "backup", _check_format)
     with suppress(DatabaseError):  # a database that can no longer be written needs its backup most
         audit.record_command(clinic.database, "began a backup")
     with TemporaryDirectory(dir=out.parent, prefix=".backup-") as scratch:
@@ -72,11 +74,18 @@ def _members(folder: Folder) -> list[str]:
     return [str(path.relative_to(folder.path)) for path in files]
 
 
+def _check_format(path: Path) -> None:
+    with suppress(zipfile.BadZipFile), zipfile.ZipFile(path) as archive:
+        if archive.comment == _FORMAT:
+            return
+        raise InputError(f"{path} is not a backup that this Cardiophase can read")
+    raise InputError(_DAMAGED.format(path))
+
+
 def _unpack(source: Path, staged: Folder) -> None:
+    _check_format(source)
     try:
         with zipfile.ZipFile(source) as archive:
-            if archive.comment != _FORMAT:
-                raise InputError(f"{source} is not a backup that this Cardiophase can read")
             archive.extractall(staged.path, _members(staged))
     except (zipfile.BadZipFile, zlib.error, KeyError, EOFError) as error:
-        raise InputError(f"{source} is not a backup, or it is damaged") from error
+        raise InputError(_DAMAGED.format(source)) from error

@@ -4,14 +4,14 @@ import fcntl
 import os
 import pwd
 import secrets
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
 
 from sqlalchemy import Connection, select
 
-from cardiophase.errors import CardiophaseError
+from cardiophase.errors import CardiophaseError, InputError
 from cardiophase_clinic.access import audit
 from cardiophase_clinic.authority import Authority, Issued
 from cardiophase_clinic.brokers import mosquitto
@@ -20,6 +20,7 @@ from cardiophase_clinic.database import Database, fleet
 from cardiophase_clinic.database.tables import certificates
 from cardiophase_clinic.settings import LOOPBACK, Folder, Settings
 from cardiophase_sync.delivery.bundle import Broker, Bundle, write_private
+from cardiophase_sync.delivery.errors import DeliveryError
 
 
 class Clinic:
@@ -45,6 +46,7 @@ class Clinic:
 
     def add_device(self, name: str, site: str | None, broker: Broker, out: Path, *, replace: bool = False) -> None:
         """With `replace`, the device keeps its history, and its earlier bundle is revoked."""
+        refuse_to_overwrite(out, "bundle", Bundle.read)
         identity = f"device-{secrets.token_hex(8)}"
         issued = self._authority.issue_client(identity)
         with self._locked():
@@ -142,6 +144,15 @@ class Clinic:
         with self.database.read() as connection:
             serials = fleet.revoked_serials(connection)
         write_private(self.folder.mosquitto / "revoked.pem", self._authority.revocation_list(serials))
+
+
+def refuse_to_overwrite(out: Path, kind: str, read: Callable[[Path], object]) -> None:
+    """A slip of the shell's completion must not cost the database, a key or a backup."""
+    if out.is_file() and out.stat().st_size:
+        try:
+            read(out)
+        except (DeliveryError, InputError, OSError) as error:
+            raise InputError(f"{out} is there already, and is no {kind}: choose another name") from error
 
 
 def _user() -> str:

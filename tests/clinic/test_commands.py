@@ -69,6 +69,19 @@ def test_a_failed_add_device_changes_nothing(call, tmp_path):
     assert "no device called b" in call("revoke", "b", status=1)
 
 
+def test_a_bundle_or_backup_replaces_only_its_own_kind(call, clinic_dir, tmp_path):
+    bundle, backup = tmp_path / "a", tmp_path / "monday.zip"
+    for again in ([], ["--replace"]):
+        call("add-device", "a", "--out", bundle, *again)
+        call("backup", backup)
+    for command, other in ((["add-device", "b", "--out"], backup), (["backup"], bundle)):
+        for precious in (other, clinic_dir / "authority/authority.pem", clinic_dir / "clinic.sqlite3"):
+            inode = precious.stat().st_ino
+            assert "choose another name" in call(*command, precious, status=1)
+            assert precious.stat().st_ino == inode
+    assert len(call("devices", "--json").splitlines()) == 1
+
+
 @pytest.mark.parametrize("command", ["records", "devices", "users", "people"])
 def test_a_mistyped_folder_does_not_pass_for_an_empty_clinic(call, clinic_dir, command):
     assert "no clinic" in call(command, status=1)
