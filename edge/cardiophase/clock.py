@@ -34,7 +34,8 @@ class Reading:
 
     @property
     def iso(self) -> str:
-        return datetime.fromtimestamp(self.unix_s, UTC).isoformat(timespec="seconds")
+        """Files are imported several to a second, and the clinic has only this to order them by."""
+        return datetime.fromtimestamp(self.unix_s, UTC).isoformat(timespec="milliseconds")
 
 
 def read() -> Reading:

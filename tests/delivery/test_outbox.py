@@ -1,11 +1,12 @@
 import sqlite3
 from contextlib import closing
 from datetime import UTC, datetime
+from functools import partial
 
 import numpy as np
 import pytest
 
-from cardiophase import Analysis, CardiophaseError, Recording, compression, decompress
+from cardiophase import Analysis, CardiophaseError, Recording, clock, compression, decompress
 from cardiophase.analysis.result import Message
 from cardiophase.delivery.outbox import Outbox
 from cardiophase.store import Load, Store
@@ -39,6 +40,15 @@ def letter(kind, test_id):
 def execute(store, statement):
     with closing(sqlite3.connect(store.path, isolation_level=None)) as connection:
         connection.execute(statement)
+
+
+def test_tests_of_one_second_can_be_put_back_in_order(store, outbox, monkeypatch):
+    taken = []
+    for light, second in (("green", 0.1), ("yellow", 0.15), ("red", 0.2)):
+        monkeypatch.setattr(clock, "read", partial(clock.Reading, 1.8e9 + second, second, "boot", True))
+        taken.append(add(store, light, share=True))
+    assert waiting(outbox) == taken[::-1]
+    assert sorted(waiting(outbox), key=lambda test_id: outbox.load(("test", test_id)).taken_at) == taken
 
 
 def test_a_test_and_its_outbox_entry_are_stored_together_or_not_at_all(store):

@@ -60,7 +60,8 @@ class Webhook:
 
     def _body(self, alert: Row[Any]) -> bytes:
         pages = self._settings.public_url
-        about = {"id": alert.uid, "taken_at": alert.taken_at.isoformat(), "reason": alert.reason, "site": alert.site}
+        taken_at = alert.taken_at.isoformat(timespec="seconds")
+        about = {"id": alert.uid, "taken_at": taken_at, "reason": alert.reason, "site": alert.site}
         link = f"{pages.rstrip('/')}/tests/{alert.test_id}" if pages else None
         return json.dumps(
             {"event": "red_test", "number": alert.test_id, **about, "source": alert.source, "url": link}

@@ -74,7 +74,7 @@ class Store:
         if not (now.plausible and self.exists()):
             return
         doubtful, error_s = "boot_id = :boot AND NOT clock_set", "(:booted + uptime_s - strftime('%s', taken_at))"
-        mend = f"""UPDATE tests SET taken_at = strftime('%Y-%m-%dT%H:%M:%S+00:00', :booted + uptime_s, 'unixepoch')
+        mend = f"""UPDATE tests SET taken_at = strftime('%Y-%m-%dT%H:%M:%f+00:00', :booted + uptime_s, 'unixepoch')
                    WHERE {doubtful} AND ({error_s} > :jump OR (:set AND {error_s} < -:jump))"""
         values = {"boot": now.boot_id, "booted": now.booted_unix_s, "set": now.is_set, "jump": clock.JUMP_S}
         with transaction(self.path, write=True) as connection:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import json
+import re
 import sqlite3
 import uuid
 import zlib
@@ -120,9 +121,10 @@ def new_test(
 
 def stored_test(row: sqlite3.Row) -> StoredTest:
     """Takes a row of SELECT_TESTS. Raises ValueError if the result is damaged."""
-    plain = ("id", "number", "taken_at", "source", "origin", "rate_hz", "highpass_hz", "person", "lead")
+    plain = ("id", "number", "source", "origin", "rate_hz", "highpass_hz", "person", "lead")
     return StoredTest(
         **{key: row[key] for key in plain},
+        taken_at=re.sub(r"\.\d+", "", row["taken_at"]),
         share=bool(row["share"]),
         synced=row["synced_at"] is not None,
         calibrated=bool(row["calibrated"]),

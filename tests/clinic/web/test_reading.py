@@ -132,6 +132,12 @@ def test_a_damaged_record_or_result_leaves_the_test_reviewable(practice, doctor)
         assert doctor.get(path).status_code == 200
 
 
+def test_the_time_of_an_import_is_not_passed_off_as_that_of_the_recording(practice, doctor):
+    for source in ("import", "sensor"):
+        page = doctor.get(f"/tests/{practice.add_test(source=source).id}").text
+        assert ("recorded long before" in page) == (source == "import")
+
+
 def test_a_long_record_is_drawn_in_parts(practice, doctor, monkeypatch):
     monkeypatch.setattr(drawings, "PART_S", 20)
     path = f"/tests/{practice.add_test(**recorded(prdn=0)).id}"
