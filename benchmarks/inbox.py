@@ -74,12 +74,12 @@ def measure(practice: Practice, count: int) -> None:
         )
     day = date.today() - timedelta(minutes=count // 2)
     paths = {
-        "First page": "/",
-        "A page near the end": f"/?after={worklist.place(old)}",
-        "One site, red, one week": f"/?site=5&light=red&since={day}&until={day + timedelta(6)}",
-        "One name": "/?name=person+00204",
-        "A name that 1 % of people match": "/?name=person+12+3",
-        "A name that everyone matches": "/?name=person",
+        "First page of tests": "/tests",
+        "A page near the end": f"/tests?after={worklist.place(old)}",
+        "One site, red, one week": f"/tests?site=5&light=red&since={day}&until={day + timedelta(6)}",
+        "One name": "/tests?name=person+00204",
+        "A name that 1 % of people match": "/tests?name=person+12+3",
+        "A name that everyone matches": "/tests?name=person",
         "Next unreviewed": "/next",
         "A person's page": f"/people/{person}",
         "Fleet": "/fleet",

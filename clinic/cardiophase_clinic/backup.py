@@ -12,7 +12,7 @@ from tempfile import TemporaryDirectory
 from cardiophase.core.errors import CardiophaseError, InputError
 from cardiophase_clinic.access import audit
 from cardiophase_clinic.clinic import Clinic, refuse_to_overwrite
-from cardiophase_clinic.database import Database, DatabaseError
+from cardiophase_clinic.database import Database, DatabaseError, feed
 from cardiophase_clinic.database.copy import copy
 from cardiophase_clinic.settings import Folder
 from cardiophase_sync.delivery.bundle import write_private
@@ -66,6 +66,8 @@ def restore(source: Path, folder: Folder, database_url: str | None) -> None:
         folder.authority_file.parent.mkdir(mode=0o700, exist_ok=True)
         write_private(folder.authority_file, staged.authority_file.read_text())
     with closing(Clinic(folder, settings)) as clinic:
+        with clinic.database.write() as connection:
+            feed.start_anew(connection)
         audit.record_command(clinic.database, "restored a backup")
 
 

@@ -26,14 +26,17 @@ class Settings:
     public_url: str | None = None
     webhook_url: str | None = None
     webhook_secret: str | None = None
+    mail_url: str | None = None
 
     def __post_init__(self) -> None:
         for key, value in asdict(self).items():
             rule = PORT if key.endswith("_port") else Rule(str)
             if value is not None and not rule.allows(value):
                 raise InputError(f"{key} must be {rule}")  # without the value, which may be a secret
-            if value and key.endswith("_url") and not _is_web_address(value):
+            if value and key in ("public_url", "webhook_url") and not _is_web_address(value):
                 raise InputError(f"{key} must be an address that starts with http:// or https://")
+        if self.mail_url and not self.mail_url.startswith(("mailto://", "mailtos://")):
+            raise InputError("mail_url must start with mailtos://, or with mailto:// for a server without TLS")
         if self.broker:
             try:
                 Broker.parse(self.broker)

@@ -157,7 +157,8 @@ async def test_a_restored_clinic_has_everything_and_its_devices_carry_on(
     before, after = contents(clinic_dir), contents(restored)
     [added] = after["audit"] - before["audit"]
     assert "restored a backup" in added
-    assert after == before | {"audit": before["audit"] | {added}}
+    assert after["sites"] != before["sites"]  # each feed starts anew
+    assert after == before | {"audit": before["audit"] | {added}, "sites": after["sites"]}
     with opened(restored) as clinic:
         async with running(clinic, pages=False):
             outbox = await deliver(tmp_path / "good", MemoryOutbox(new := submission(), erased))

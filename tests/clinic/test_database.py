@@ -91,7 +91,7 @@ def test_times_come_back_in_utc(database, sender):
 def test_unreviewed_reds_come_first_and_an_overruled_light_is_remembered(database, sender):
     for test in (submission(), submission("red"), submission("red"), submission(symptoms=("tired",))):
         store(database, sender, test)
-    order = select(tables.tests.c.id).order_by(tables.tests.c.urgency.desc())
+    order = select(tables.tests.c.id).order_by(tables.tests.c.urgency.desc(), "id")
     with database.write() as connection:
         reviews.review(connection, 2, "dr", light="yellow")
         assert connection.scalars(order).all() == [3, 4, 1, 2]
@@ -216,11 +216,11 @@ def test_a_red_that_can_wait_no_longer_alerts_again(database, sender, in_flight)
 
     def finish(attempts):
         with database.write() as connection:
-            alerts.finish(connection, 1, attempts)
+            alerts.QUEUE.finish(connection, 1, attempts)
 
     assert acts_due() == ["today"]
     with database.write() as connection:
-        assert alerts.claim(connection, 1, 0, lease_s=3600)
+        assert alerts.QUEUE.claim(connection, 1, 0, lease_s=3600)
     if not in_flight:
         finish(0)
         assert count(database, tables.alerts) == 0

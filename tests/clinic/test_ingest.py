@@ -113,7 +113,7 @@ async def test_a_red_test_calls_the_webhook_until_it_is_taken(database):
 
     def waiting():
         with database.read() as connection:
-            return alerts.count(connection)
+            return alerts.QUEUE.count(connection)
 
     async with asyncio.timeout(60), hook([503, 204]) as (url, calls):
         settings = Settings(webhook_url=url, webhook_secret="s", public_url=url)

@@ -135,15 +135,19 @@ def test_the_demo_brings_a_test_to_a_clinic_of_its_own(clinic_dir, data_dir, tmp
         url, password = re.search(r"clinic is at (\S+) .* password (\S+)\)", demo.log.read_text()).groups()
         with closing(Clinic(Folder(clinic_dir / "demo" / "clinic"), Settings())) as clinic:
 
-            def sources():
+            def live():
                 with clinic.database.read() as connection:
-                    return [test["source"] for test in listings.received(connection)]
+                    return [test for test in listings.received(connection) if test["clock_set"] is not None]
 
-            assert demo.wait_until(sources) == ["demo"]
+            [arrived] = demo.wait_until(live)
+            assert arrived["source"] == "demo"
         with httpx.Client(base_url=url, trust_env=False, follow_redirects=True, timeout=60) as browser:
             form = dict(re.findall(r'name="(\w+)" value="([^"]*)"', browser.get("login").text))
-            assert "(simulated)" in browser.post("login", data=form | {"name": "demo", "password": password}).text
-            assert browser.get("tests/1/drawings").json()["strip"]
+            cases = browser.post("login", data=form | {"name": "demo", "password": password}).text
+            assert re.findall(r'data-act="(\w+)"', cases) == ["now", "today", "week", "week"]
+            assert "(simulated)" in browser.get(f"tests/{arrived['number']}").text
+            assert browser.get(f"tests/{arrived['number']}/drawings").json()["strip"]
+            assert "confirmed it: 1 of 1" in browser.get("sites/1/programme").text
         assert "TensorFlow" not in demo.log.read_text()
     finally:
         assert demo.stop(signal.SIGTERM) == 0

@@ -91,7 +91,7 @@ def at_the_clinic(doctor, number):
     def download(extension):
         return doctor.get(f"/tests/{number}/download/{extension}").content
 
-    [row] = (each for each in doctor.get("/").text.split("<tr ") if f'"/tests/{number}"' in each)
+    [row] = (each for each in doctor.get("/tests").text.split("<tr ") if f'"/tests/{number}"' in each)
     rows = csv.DictReader(io.StringIO(doctor.get("/inbox.csv").content.decode("utf-8-sig")))
     [listed] = (each for each in rows if each["id"] == str(number))
     served = doctor.get(f"/fhir/Observation/{number}.light").json()

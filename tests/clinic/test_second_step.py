@@ -30,7 +30,7 @@ def known(name, result):
 def shown(doctor, number):
     """The text of each place that tells of a test."""
     base = f"/tests/{number}"
-    [row] = (each for each in doctor.get("/").text.split("<tr ") if f'"{base}"' in each)
+    [row] = (each for each in doctor.get("/tests").text.split("<tr ") if f'"{base}"' in each)
     annotations = edfio.read_edf(doctor.get(f"{base}/download/edf").content).annotations
     rows = csv.DictReader(io.StringIO(doctor.get("/inbox.csv").content.decode("utf-8-sig")))
     return {

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from datetime import UTC, datetime, timedelta
 from functools import cache
 
-from sqlalchemy import select
+from sqlalchemy import select, update
 from starlette.testclient import TestClient
 
 from cardiophase import analyze, compress
@@ -48,7 +48,9 @@ class Practice:
 
     def add_device(self, name, site):
         with self.database.write() as connection:
-            return fleet.add_device(connection, name, site)
+            sender = fleet.add_device(connection, name, site)
+            connection.execute(update(tables.sites).values(green_sample_percent=100))  # every test waits for review
+            return sender
 
     def add_test(self, light="green", *, at=None, name=None, hours_ago=0, **changes):
         """Returns its row."""

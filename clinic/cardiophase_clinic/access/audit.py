@@ -10,7 +10,7 @@ from sqlalchemy import Connection, insert, select
 from cardiophase_clinic.database import Database
 from cardiophase_clinic.database.access_tables import audit, audit_subjects
 from cardiophase_clinic.database.columns import now
-from cardiophase_clinic.database.tables import tests
+from cardiophase_clinic.database.tables import cases, tests
 
 
 @dataclass(frozen=True)
@@ -20,6 +20,7 @@ class Actor:
 
 
 COMMAND_LINE = Actor("(command line)")  # no user's name has brackets
+RECORDER = Actor("(recorder)")  # what a person did there
 SAW_A_TEST = "saw a test"
 
 
@@ -57,9 +58,10 @@ def record(
 
 
 def record_refusal(connection: Connection, actor: Actor, named: Mapping[str, int]) -> None:
-    """`named` gives the number of the test, person or device that was asked for."""
+    """`named` gives the number of the test, person, case, site or device that was asked for."""
     test_ids = [named["test"]] if "test" in named else []
-    owners = connection.scalars(select(tests.c.person_id).where(tests.c.id.in_(test_ids)))
+    owners = list(connection.scalars(select(tests.c.person_id).where(tests.c.id.in_(test_ids))))
+    owners += connection.scalars(select(cases.c.person_id).filter_by(id=named.get("case")))
     detail = ", ".join(f"{kind} {number}" for kind, number in named.items())
     record(connection, actor, "was refused", detail, tests=test_ids, people=[named.get("person"), *owners])
 

@@ -1,11 +1,11 @@
-"""Checks a name and a password, and slows down whoever guesses."""
+"""Checks a name, a password and a code, and slows down whoever guesses."""
 
 from datetime import timedelta
 
 from sqlalchemy import Connection, delete, func, insert, select
 
 from cardiophase.core.errors import InputError
-from cardiophase_clinic.access import audit
+from cardiophase_clinic.access import audit, second_factor
 from cardiophase_clinic.access.passwords import matches
 from cardiophase_clinic.access.rights import User
 from cardiophase_clinic.access.sessions import digest
@@ -24,7 +24,8 @@ class ThrottledError(InputError):
     """Too many wrong passwords; this one was not looked at."""
 
 
-def authenticate(database: Database, name: str, password: str, address: str) -> User:
+def authenticate(database: Database, name: str, password: str, address: str, code: str | None = None) -> User:
+    """`code` is the second factor. None does not ask for it, as for someone who is logged in already."""
     attempt = {"name_hash": digest(name_key(name)), "address": address}
     with database.write() as connection:
         _count_attempt(connection, attempt)
@@ -32,10 +33,13 @@ def authenticate(database: Database, name: str, password: str, address: str) -> 
         password_hash = connection.scalar(select(users.c.password_hash).filter_by(id=user.id)) if user else None
     right = matches(password_hash, password)
     with database.write() as connection:
-        if user and right and not user.rights.disabled:
+        is_known = user and right and not user.rights.disabled
+        if user and is_known and (code is None or second_factor.accepts(connection, user, code)):
             connection.execute(delete(login_failures).filter_by(**attempt))
             return user
         audit.record(connection, audit.Actor(user.name if user else "(unknown name)", address), "failed to log in")
+    if is_known:
+        raise InputError("give the code that your authenticator app shows now; each code works once")
     raise InputError("the name or the password is wrong")
 
 

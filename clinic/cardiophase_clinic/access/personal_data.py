@@ -15,13 +15,26 @@ from cardiophase.exports import About, export
 from cardiophase_clinic.access import audit
 from cardiophase_clinic.access.audit import Actor
 from cardiophase_clinic.database import Database, erasure, known
-from cardiophase_clinic.database.tables import devices, letters, originals, people, records, reviews, sites, tests
+from cardiophase_clinic.database.tables import (
+    case_log,
+    cases,
+    devices,
+    letters,
+    originals,
+    people,
+    records,
+    reviews,
+    sites,
+    tests,
+)
 
 MAX_SAMPLES = 5_000_000  # decoded at once for an export; a longer record is handed over as it came
 
+_DETAILS = ("staff_number", "birth_date", "sex", "telephone", "left_at")
+
 _README = """Cardiophase: the data that a clinic holds on one person.
 
-person.json      who this is, their known findings, and which of the clinic's users saw or changed their data
+person.json      who this is, their known findings and cases, and which of the clinic's users saw their data
 tests/N/         one folder for each test:
   test.json      when and where it was taken, its result, and clinicians' reviews and notes
   samples.csv    the recording, which a spreadsheet can open
@@ -47,7 +60,9 @@ def export_person(database: Database, actor: Actor, person_id: int, file: IO[byt
             {"code": each.code, "marked_at": each.marked_at, "author": each.author, "test": each.test_id}
             for each in known.of_person(connection, person_id)
         ]
-        about = {"version": 1, "id": person.uid, "name": person.name, "known": marked, "access": seen}
+        listed = {key: getattr(person, key) for key in _DETAILS}
+        about = {"version": 1, "id": person.uid, "name": person.name, **listed, "known": marked, "access": seen}
+        about["cases"] = list(_cases(connection, person_id))
         archive.writestr("README.txt", _README)
         archive.writestr("person.json", _json(about))
         for test in own:
@@ -69,9 +84,10 @@ def erase_test(connection: Connection, actor: Actor, test: Row[Any]) -> None:
     """Follow the transaction with `empty_journal`."""
     erasure.erase_test(connection, test.id)
     audit.record(connection, actor, "erased a test", tests=[test.id], people=[test.person_id])
-    # A name with no tests would be on no page. This is no erasure of the person: tests on their way still arrive.
+    # A name with no tests and no roster would be on no page. It is no erasure: tests on their way still arrive.
     others = select(tests.c.id).filter_by(person_id=test.person_id).exists()
-    if test.person_id and not connection.scalar(select(others)):
+    is_listed = connection.scalar(select(people.c.site_id).filter_by(id=test.person_id))
+    if test.person_id and not (is_listed or connection.scalar(select(others))):
         known.forget_person(connection, test.person_id)
         connection.execute(delete(people).where(people.c.id == test.person_id, ~others))
 
@@ -81,6 +97,13 @@ def empty_journal(database: Database) -> None:
     if database.engine.dialect.name == "sqlite":
         with database.engine.connect() as connection:
             connection.exec_driver_sql("PRAGMA wal_checkpoint(TRUNCATE)")
+
+
+def _cases(connection: Connection, person_id: int) -> Iterable[dict[str, Any]]:
+    told = [cases.c[key] for key in ("id", "act", "opened_at", "owner", "contacted_at", "closed_at", "outcome")]
+    for case in connection.execute(select(*told).filter_by(person_id=person_id).order_by(cases.c.id)).all():
+        log = select(*case_log.c["at", "author", "kind", "text"]).filter_by(case_id=case.id).order_by(case_log.c.id)
+        yield case._asdict() | {"log": [entry._asdict() for entry in connection.execute(log)]}
 
 
 def _files(connection: Connection, test: Row[Any]) -> Iterable[tuple[str, str | bytes]]:

@@ -5,8 +5,10 @@ from typing import Any
 
 from sqlalchemy import ColumnElement, Connection, Row, select, true
 
-from cardiophase_clinic.database.access_tables import user_sites, users
-from cardiophase_clinic.database.tables import devices, people, tests
+from cardiophase_clinic.database.access_tables import requirements, user_sites, users
+from cardiophase_clinic.database.tables import cases, devices, people, sites, tests
+
+SECOND_FACTOR = "second_factor"  # among the requirements
 
 
 @dataclass(frozen=True)
@@ -14,6 +16,9 @@ class Rights:
     admin: bool = False
     site_ids: frozenset[int] | None = frozenset()  # None is every site, present and future
     disabled: bool = False
+
+    def has_site(self, site_id: int) -> bool:
+        return self.site_ids is None or site_id in self.site_ids
 
     def covers(self, site_id: ColumnElement[int]) -> ColumnElement[bool]:
         return true() if self.site_ids is None else site_id.in_(sorted(self.site_ids))
@@ -25,13 +30,26 @@ class User:
     name: str
     rights: Rights
     must_change: bool
+    has_second_factor: bool = False
+    is_second_factor_required: bool = False
+
+    @property
+    def lacks_second_factor(self) -> bool:
+        return self.is_second_factor_required and not self.has_second_factor
+
+    @property
+    def is_set_up(self) -> bool:
+        """Until then, only their account's page opens."""
+        return not (self.must_change or self.lacks_second_factor)
 
 
 def load_user(connection: Connection, user_id: int) -> User | None:
     if (row := connection.execute(select(users).where(users.c.id == user_id)).first()) is None:
         return None
     granted = frozenset(connection.scalars(select(user_sites.c.site_id).where(user_sites.c.user_id == user_id)))
-    return User(row.id, row.name, Rights(row.admin, None if row.all_sites else granted, row.disabled), row.must_change)
+    rights = Rights(row.admin, None if row.all_sites else granted, row.disabled)
+    is_required = connection.scalar(select(requirements.c.name).filter_by(name=SECOND_FACTOR)) is not None
+    return User(row.id, row.name, rights, row.must_change, row.totp_secret is not None, is_required)
 
 
 def visible_test(connection: Connection, rights: Rights, test_id: int) -> Row[Any] | None:
@@ -39,8 +57,22 @@ def visible_test(connection: Connection, rights: Rights, test_id: int) -> Row[An
 
 
 def visible_person(connection: Connection, rights: Rights, person_id: int) -> Row[Any] | None:
-    tested = select(tests.c.id).where(tests.c.person_id == person_id, rights.covers(tests.c.site_id)).exists()
-    return connection.execute(select(people).where(people.c.id == person_id, tested)).first()
+    return connection.execute(select(people).where(people.c.id == person_id, sees_person(rights))).first()
+
+
+def sees_person(rights: Rights) -> ColumnElement[bool]:
+    """Those who are on the roster of one of the user's sites, or were tested there."""
+    at_sites = rights.covers(tests.c.site_id + 0)  # the sum keeps SQLite on the person's index
+    tested = select(tests.c.id).where(tests.c.person_id == people.c.id, at_sites).exists()
+    return (people.c.site_id.is_not(None) & rights.covers(people.c.site_id)) | tested
+
+
+def visible_case(connection: Connection, rights: Rights, case_id: int) -> Row[Any] | None:
+    return connection.execute(select(cases).where(cases.c.id == case_id, rights.covers(cases.c.site_id))).first()
+
+
+def visible_site(connection: Connection, rights: Rights, site_id: int) -> Row[Any] | None:
+    return connection.execute(select(sites).where(sites.c.id == site_id, rights.covers(sites.c.id))).first()
 
 
 def visible_device(connection: Connection, rights: Rights, device_id: int) -> Row[Any] | None:
@@ -49,6 +81,21 @@ def visible_device(connection: Connection, rights: Rights, device_id: int) -> Ro
 
 
 def keeps_person(connection: Connection, rights: Rights, person_id: int) -> bool:
-    """Export and erasure take all of a person's tests, and a device may have moved between sites."""
+    """Export, erasure and the roster take in all of a person, and a device may have moved between sites."""
     elsewhere = select(tests.c.id).where(tests.c.person_id == person_id, ~rights.covers(tests.c.site_id))
-    return rights.admin and connection.scalar(elsewhere.limit(1)) is None
+    listed_elsewhere = (
+        select(people.c.id)
+        .filter_by(id=person_id)
+        .where(people.c.site_id.is_not(None), ~rights.covers(people.c.site_id))
+    )
+    return rights.admin and not any(connection.scalar(query.limit(1)) for query in (elsewhere, listed_elsewhere))
+
+
+# What a path may name, and how each is found among a user's own.
+SUBJECTS = {
+    "test": visible_test,
+    "person": visible_person,
+    "device": visible_device,
+    "case": visible_case,
+    "site": visible_site,
+}

@@ -7,7 +7,7 @@ from cardiophase.core.errors import CardiophaseError
 from cardiophase.core.release import version
 from cardiophase.terminal.frame import Parser, exit_status
 from cardiophase.terminal.output import CAVEAT
-from cardiophase_clinic.cli import backups, demo, devices, records, serving
+from cardiophase_clinic.cli import backups, demo, devices, programme, records, serving
 from cardiophase_clinic.cli.opening import open_clinic
 from cardiophase_sync.delivery.errors import DeliveryError
 
@@ -54,6 +54,6 @@ def _parser() -> argparse.ArgumentParser:
     shared = argparse.ArgumentParser(add_help=False)
     shared.add_argument("--data-dir", metavar="DIR", default=argparse.SUPPRESS, help=data)  # or it would overwrite
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")
-    for module in (demo, serving, devices, records, access, backups):
+    for module in (demo, serving, devices, records, programme, access, backups):
         module.register(commands, [shared])
     return parser

@@ -1,4 +1,4 @@
-"""What the commands of `commands.py` do."""
+"""What the commands of `accounts.py` do."""
 
 import os
 from argparse import Namespace
@@ -8,13 +8,13 @@ from typing import Any
 from sqlalchemy import Connection, Select, func, select
 
 from cardiophase.core.errors import InputError
-from cardiophase.terminal.output import print_json, printable
-from cardiophase_clinic.access import audit, personal_data
+from cardiophase_clinic.access import audit, personal_data, second_factor
 from cardiophase_clinic.access import users as accounts
 from cardiophase_clinic.access.audit import COMMAND_LINE
 from cardiophase_clinic.access.lookup import named_like, number
 from cardiophase_clinic.access.rights import Rights
-from cardiophase_clinic.database import Database, tables
+from cardiophase_clinic.cli.opening import say
+from cardiophase_clinic.database import Database, fleet, tables
 
 
 def add_user(database: Database, args: Namespace) -> None:
@@ -23,7 +23,7 @@ def add_user(database: Database, args: Namespace) -> None:
         password = accounts.create_user(connection, COMMAND_LINE, args.name, rights)
         summary = accounts.describe(rights, accounts.site_names(connection))
     line = f"Added {args.name} ({summary}). Password, to be changed at the first log-in: {password}"
-    _say(args, line, name=args.name, password=password)
+    say(args, line, name=args.name, password=password)
 
 
 def change_user(database: Database, args: Namespace) -> None:
@@ -35,9 +35,11 @@ def change_user(database: Database, args: Namespace) -> None:
             rights = replace(rights, disabled=not args.enabled)
         if rights != user.rights:
             accounts.set_rights(connection, COMMAND_LINE, user, rights)
+        if args.reset_second_factor:
+            second_factor.reset(connection, COMMAND_LINE, user)
         password = accounts.reset_password(connection, COMMAND_LINE, user) if args.new_password else None
         line = f"{user.name}: {accounts.describe(rights, accounts.site_names(connection))}."
-    _say(args, f"{line} New password: {password}" if password else line, name=user.name, password=password)
+    say(args, f"{line} New password: {password}" if password else line, name=user.name, password=password)
 
 
 def users(database: Database, args: Namespace) -> None:
@@ -47,7 +49,7 @@ def users(database: Database, args: Namespace) -> None:
         rights = user.rights
         sites = "all" if rights.site_ids is None else sorted(names[site_id] for site_id in rights.site_ids)
         line = f"{user.name}: {accounts.describe(rights, names)}"
-        _say(args, line, name=user.name, admin=rights.admin, sites=sites, disabled=rights.disabled)
+        say(args, line, name=user.name, admin=rights.admin, sites=sites, disabled=rights.disabled)
 
 
 def people(database: Database, args: Namespace) -> None:
@@ -55,8 +57,7 @@ def people(database: Database, args: Namespace) -> None:
         found = connection.execute(_people().where(named_like(args.name))).all()
         audit.record(connection, COMMAND_LINE, "listed people", people=[person.id for person in found])
     for person in found:
-        line = f"{person.id:>6}  {person.name or 'No name'}, at {person.device}; tests: {person.tests}"
-        _say(args, line, **person._asdict())
+        say(args, f"{person.id:>6}  {_described(person)}; tests: {person.tests}", **person._asdict())
 
 
 def export_person(database: Database, args: Namespace) -> None:
@@ -71,23 +72,37 @@ def export_person(database: Database, args: Namespace) -> None:
                 raise
     except OSError as error:
         raise InputError(f"cannot write {args.out}: {error.strerror or error}") from error
-    _say(args, f"Wrote {args.out}; tests: {count}", id=person.id, tests=count)
+    say(args, f"Wrote {args.out}; tests: {count}", id=person.id, tests=count)
 
 
 def erase_person(database: Database, args: Namespace) -> None:
     person = _person(database, args.person)
     if not args.yes:
-        who = f"{person.name or 'the person'} at {person.device} (tests: {person.tests})"
+        who = f"{_described(person)} (tests: {person.tests})"
         raise InputError(f"this would erase {who} for good; add --yes to do it")
     count = personal_data.erase_person(database, COMMAND_LINE, person.id)
-    _say(args, f"Erased person {person.id}; tests: {count}", id=person.id, tests=count)
+    say(args, f"Erased person {person.id}; tests: {count}", id=person.id, tests=count)
 
 
 def _people() -> Select[*tuple[Any, ...]]:
-    person, device = tables.people.c, tables.devices.c
+    """`number` is the clinic's, as `id` is. Someone on a roster has a site, and no device."""
+    person, device, site = tables.people.c, tables.devices.c, tables.sites.c
     count = select(func.count()).where(tables.tests.c.person_id == person.id).scalar_subquery()
-    query = select(person.id, person.name, device.name.label("device"), count.label("tests"))
-    return query.join_from(tables.people, tables.devices).order_by(person.id)
+    listed = person["staff_number", "birth_date", "sex", "telephone"]
+    flags = person.badge.is_not(None).label("badge"), person.left_at.is_not(None).label("left")
+    return (
+        select(person.id, person.id.label("number"), person.name, device.name.label("device"), count.label("tests"))
+        .add_columns(site.name.label("site"), *listed, *flags)
+        .outerjoin_from(tables.people, tables.devices)
+        .join(tables.sites, site.id == func.coalesce(person.site_id, device.site_id))
+        .where(person.merged_into.is_(None))
+        .order_by(person.id)
+    )
+
+
+def _described(person: Any) -> str:
+    where = f"number {person.staff_number} at {person.site}" if person.staff_number else f"at {person.device}"
+    return f"{person.name or 'No name'}, {where}{', has left' * person.left}"
 
 
 def _person(database: Database, text: str) -> Any:
@@ -105,16 +120,4 @@ def _rights(connection: Connection, args: Namespace, rights: Rights) -> Rights:
         return replace(rights, site_ids=None)
     if not (args.site or args.no_sites):
         return rights
-    ids = {name: site_id for site_id, name in accounts.site_names(connection).items()}
-    for name in args.site or ():
-        if name not in ids:
-            known = f"the sites are: {', '.join(ids)}" if ids else "`add-device --site` makes one"
-            raise InputError(f"there is no site called {name}; {known}")
-    return replace(rights, site_ids=frozenset(ids[name] for name in args.site or ()))
-
-
-def _say(args: Namespace, line: str, **values: object) -> None:
-    if args.json:
-        print_json(values)
-    else:
-        print(printable(line))
+    return replace(rights, site_ids=frozenset(fleet.find_site(connection, name) for name in args.site or ()))

@@ -27,8 +27,11 @@ def register(subparsers: Any, parents: Sequence[argparse.ArgumentParser]) -> Non
     _rights_options(change)
     change.add_argument("--enabled", action=argparse.BooleanOptionalAction, help="whether they can log in")
     change.add_argument("--new-password", action="store_true", help="print a new one, and log them out everywhere")
+    change.add_argument("--reset-second-factor", action="store_true", help="for a lost phone")
     command("users", "List the users and their sites.")
-    command("people", "List the tested people.").add_argument("name", nargs="?", default="", help="part of a name")
+    command("people", "List the people who are on a roster or were tested.").add_argument(
+        "name", nargs="?", default="", help="part of a name, or a staff number"
+    )
     export = command("export-person", "Write all of a person's data to a ZIP archive.")
     erase = command("erase-person", "Remove a person and all their tests for good.")
     for parser in (export, erase):

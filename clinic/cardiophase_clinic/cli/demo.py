@@ -14,7 +14,7 @@ from cardiophase.core.errors import CardiophaseError
 from cardiophase.terminal.arguments import by_rule
 from cardiophase_clinic.cli.opening import Parents, add_command
 from cardiophase_clinic.settings import PORT, Folder, Settings
-from cardiophase_sync.delivery.bundle import Broker
+from cardiophase_sync.delivery.bundle import Broker, Bundle
 
 if TYPE_CHECKING:
     from cardiophase_clinic.clinic import Clinic
@@ -31,7 +31,7 @@ def register(commands: Any, parents: Parents) -> None:
 
 
 def _demo(arguments: argparse.Namespace) -> int:
-    """Run a simulated recorder and a clinic that its tests arrive in."""
+    """Run a simulated recorder and a clinic with a month of simulated history that its tests arrive in."""
     from cardiophase_clinic.clinic import Clinic
     from cardiophase_clinic.service.process import run_until_signal
 
@@ -57,6 +57,9 @@ async def _run_both(clinic: Clinic, recorder_dir: Path, arguments: argparse.Name
             clinic.settings = replace(clinic.settings, http_port=0)
             service = await stack.enter_async_context(running(clinic, worker=1))
         _enrol(clinic, recorder_dir, service.broker)
+        if "--once" not in arguments.others:
+            await asyncio.to_thread(_fill, clinic, recorder_dir)
+            await Sender(Store(recorder_dir)).send_now()  # so that the recorder starts with the roster and the policy
         login = f"log in as {_USER} with the password {issue_login(clinic.database, _USER)}"
         out = sys.stderr if "--json" in arguments.others else sys.stdout
         print(f"The clinic is at {service.url} ({login})", file=out, flush=True)
@@ -74,6 +77,15 @@ def _enrol(clinic: Clinic, recorder_dir: Path, broker: Broker) -> None:
         known = any(device["name"] == _DEVICE for device in listings.devices(connection))
     recorder_dir.mkdir(mode=0o700, exist_ok=True)
     clinic.add_device(_DEVICE, "Demo", broker, Enrolment(recorder_dir).path, replace=known)
+
+
+def _fill(clinic: Clinic, recorder_dir: Path) -> None:
+    from cardiophase.delivery.enrolment import Enrolment
+    from cardiophase_clinic import demo_site
+
+    if sender := clinic.find_sender(Bundle.read(Enrolment(recorder_dir).path).identity):
+        with clinic.database.write() as connection:
+            demo_site.fill(connection, sender)
 
 
 async def _run_recorder(options: list[str]) -> int:

@@ -12,7 +12,7 @@ from cardiophase_clinic.cli.opening import Parents, add_command, host_and_port, 
 from cardiophase_clinic.settings import Folder
 from cardiophase_sync.delivery.bundle import Broker
 
-_ROW = "{:<16}  {:>7}  {:<7}  {:<20}  {}"
+_ROW = "{:<16}  {:>7}  {:<7}  {:>7}  {:<20}  {}"
 
 
 def register(commands: Any, parents: Parents) -> None:
@@ -62,14 +62,15 @@ def _list(arguments: argparse.Namespace) -> int:
         from cardiophase_clinic.database import listings
 
         if not arguments.json:
-            print(_ROW.format("Last contact", "Backlog", "Revoked", "Site", "Name"))
+            print(_ROW.format("Last contact", "Backlog", "Revoked", "Policy", "Site", "Name"))
         for device in listings.devices(connection):
             if arguments.json:
                 print_json(device)
                 continue
             contact = local_time(device["last_contact_at"]) if device["last_contact_at"] else "never"
             state = "-" if device["backlog"] is None else device["backlog"], "yes" if device["revoked_at"] else "no"
-            print(printable(_ROW.format(contact, *state, device["site"], device["name"])))
+            policy = "refused" if device["policy_refusal"] else device["policy_version"] or "-"
+            print(printable(_ROW.format(contact, *state, policy, device["site"], device["name"])))
     return 0
 
 

@@ -8,6 +8,7 @@ from contextlib import AbstractContextManager, closing
 from typing import TYPE_CHECKING, Any
 
 from cardiophase.core.errors import CardiophaseError
+from cardiophase.terminal.output import print_json, printable
 from cardiophase_clinic.settings import Folder
 from cardiophase_sync.delivery.bundle import Broker
 
@@ -44,3 +45,11 @@ def open_clinic(arguments: argparse.Namespace, *, create: bool = False, **flags:
     if not (create or folder.mosquitto.exists()):
         raise CardiophaseError(f"there is no clinic in {folder.path}; check --data-dir, or run `init`")
     return closing(Clinic(folder, settings))
+
+
+def say(arguments: argparse.Namespace, line: str, /, **values: object) -> None:
+    """The line, or with --json the values."""
+    if arguments.json:
+        print_json(values)
+    else:
+        print(printable(line))

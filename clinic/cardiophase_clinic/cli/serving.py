@@ -23,8 +23,12 @@ _SETTINGS: dict[str, dict[str, Any]] = {
     "mqtt_port": {"metavar": "N", "type": by_rule(PORT), "help": "the embedded broker's port (default: 8883)"},
     "http_host": {"metavar": "HOST", "help": "the address to serve on (default: 127.0.0.1)"},
     "http_port": {"metavar": "N", "type": by_rule(PORT), "help": "the port to serve on; 0 takes any free one"},
-    "public_url": {"metavar": "URL", "help": "where clinicians open the pages, for the webhook's link"},
+    "public_url": {"metavar": "URL", "help": "where clinicians open the pages, for the links in alerts"},
     "webhook_url": {"metavar": "URL", "help": "call this address for each red test"},
+    "mail_url": {
+        "metavar": "URL",
+        "help": "the server for alerts by e-mail: mailtos://USER:PASSWORD@HOST?from=ADDRESS",
+    },
 }
 
 

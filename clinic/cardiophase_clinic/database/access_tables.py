@@ -16,8 +16,13 @@ users = Table(
     Column("admin", Boolean, nullable=False),
     Column("all_sites", Boolean, nullable=False),
     Column("disabled", Boolean, nullable=False),  # never deleted, so that a name in the audit log means one person
+    Column("totp_secret", Text),
+    Column("totp_step", Key),  # of the last code that was taken, so that none works twice
     sqlite_autoincrement=True,
 )
+
+# What holds for every user, such as `second_factor`. A row is there or not.
+requirements = Table("requirements", metadata, Column("name", Text, primary_key=True))
 
 user_sites = Table(
     "user_sites",

@@ -13,13 +13,13 @@ def copy(source: Database, target: Database) -> None:
     """Both must be at the newest schema."""
     import cardiophase_clinic.database.access_tables  # noqa: F401 (adds its tables to the metadata)
 
-    with source.read() as reading, target.write() as writing:
-        if reading.dialect.name == "postgresql":  # SQLite reads this way always
-            reading.exec_driver_sql("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
+    with source.snapshot() as reading, target.write() as writing:
         for table in metadata.sorted_tables:
             if writing.execute(select(table).limit(1)).first():
                 raise CardiophaseError(f"the database {target.engine.url} is not empty")
-            for rows in reading.execute(select(table).execution_options(yield_per=_ROWS_AT_ONCE)).partitions():
+            pointing_within = [key.parent.is_not(None) for key in table.foreign_keys if key.column.table is table]
+            in_order = select(table).order_by(*pointing_within)  # a row comes after the one that it names
+            for rows in reading.execute(in_order.execution_options(yield_per=_ROWS_AT_ONCE)).partitions():
                 writing.execute(insert(table), [row._asdict() for row in rows])
             if table.autoincrement_column is not None:
                 _continue_numbering(writing, table, _last_number(reading, table))

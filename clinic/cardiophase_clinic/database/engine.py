@@ -40,6 +40,14 @@ class Database:
     def read(self) -> AbstractContextManager[Connection]:
         return self._transaction("BEGIN")
 
+    @contextmanager
+    def snapshot(self) -> Iterator[Connection]:
+        """Every query sees the same moment."""
+        with self.read() as connection:
+            if connection.dialect.name == "postgresql":  # SQLite reads this way always
+                connection.exec_driver_sql("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
+            yield connection
+
     def write(self) -> AbstractContextManager[Connection]:
         """When the block ends, what it wrote is on the disk."""
         return self._transaction("BEGIN IMMEDIATE")
@@ -47,7 +55,7 @@ class Database:
     def migrate(self, revision: str = "head") -> None:
         config = Config()
         config.set_main_option("script_location", str(Path(__file__).with_name("migrations")).replace("%", "%%"))
-        with self.write() as connection:
+        with self._unchecked() as connection:
             if connection.dialect.name == "postgresql":  # workers may start together
                 connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_MIGRATION_LOCK})")
             found = schema_revision(connection)
@@ -57,11 +65,20 @@ class Database:
             command.upgrade(config, revision)
 
     @contextmanager
-    def _transaction(self, sqlite_begin: str) -> Iterator[Connection]:
+    def _unchecked(self) -> Iterator[Connection]:
+        """SQLite alters a column by making its table anew, and dropping the old one must not cascade."""
+        try:
+            with self._transaction("PRAGMA foreign_keys = OFF", "BEGIN IMMEDIATE") as connection:
+                yield connection
+        finally:
+            self.engine.dispose()
+
+    @contextmanager
+    def _transaction(self, *sqlite_begin: str) -> Iterator[Connection]:
         try:
             with self.engine.begin() as connection:
-                if connection.dialect.name == "sqlite":
-                    connection.exec_driver_sql(sqlite_begin)
+                for statement in sqlite_begin if connection.dialect.name == "sqlite" else ():
+                    connection.exec_driver_sql(statement)
                 yield connection
         except (exc.IntegrityError, exc.DataError):
             raise  # the fault of the values, which trying again will not mend

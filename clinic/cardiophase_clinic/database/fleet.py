@@ -1,7 +1,7 @@
 """Sites, devices and their certificates."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from datetime import timedelta
 
 from sqlalchemy import Connection, insert, select, update
@@ -15,6 +15,7 @@ from cardiophase_sync.delivery.messages import Status
 
 DEFAULT_SITE = "Main"
 MAX_NAME = 100
+SILENT = timedelta(days=1)  # without contact
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,15 @@ def ensure_site(connection: Connection, name: str) -> int:
     name = checked("site's name", name, MAX_NAME)
     connection.execute(upsert(connection, sites).values(name=name).on_conflict_do_nothing())
     return int(connection.execute(select(sites.c.id).where(sites.c.name == name)).scalar_one())
+
+
+def find_site(connection: Connection, name: str) -> int:
+    name = checked("site's name", name, MAX_NAME)
+    if (site_id := connection.scalar(select(sites.c.id).where(sites.c.name == name))) is None:
+        names = ", ".join(connection.scalars(select(sites.c.name).order_by(sites.c.name)))
+        known = f"the sites are: {names}" if names else "`add-device --site` makes one"
+        raise InputError(f"there is no site called {name}; {known}")
+    return int(site_id)
 
 
 def add_device(connection: Connection, name: str, site: str = DEFAULT_SITE) -> Sender:
@@ -82,6 +92,9 @@ def senders(connection: Connection, identities: Collection[str]) -> dict[str, Se
 def note_contact(connection: Connection, device_id: int, status: Status) -> None:
     device, at = connection.execute(select(devices).where(devices.c.id == device_id)).one(), now()
     reported = {key: getattr(status, key) for key in ("backlog", "set_aside", "software", "rejections")}
+    reported["cursor"] = (status.cursor or "") if "site" in status.features else None
+    reported["policy_version"] = status.policy
+    reported["policy_refusal"] = status.policy_refusal and asdict(status.policy_refusal)
     if not status.backlog:
         reported["drained_at"] = at
     if status.boot:

@@ -4,18 +4,29 @@ from collections.abc import Iterator
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import Connection, select
+from sqlalchemy import Connection, Select, case, select
 
 from cardiophase.core.advice import as_listed
+from cardiophase.core.verdict import URGENCY
 from cardiophase_clinic.database import tables
+from cardiophase_clinic.database.cases import IS_OPEN
 from cardiophase_clinic.database.reviews import copied_verdict
-from cardiophase_clinic.database.tables import people, records, sites
+from cardiophase_clinic.database.tables import cases, people, records, sites
 
 _ROWS_AT_ONCE = 500
+_CASE_KEYS = ("act", "opened_at", "due_at", "owner", "contacted_at", "name", "staff_number", "telephone", "site")
+
+# Those who have yet to be reached come first, the gravest and then the longest due.
+IN_TURN = [
+    cases.c.due_at.is_(None),
+    case({act: rank for act, rank in URGENCY.items() if act}, value=cases.c.act).desc(),
+    cases.c.due_at,
+    cases.c.id,
+]
 
 
 def devices(connection: Connection) -> Iterator[dict[str, Any]]:
-    own = [column for column in tables.devices.c if column.name not in ("id", "site_id")]
+    own = [column for column in tables.devices.c if column.name not in ("id", "site_id", "cursor", "silence_told_at")]
     query = select(*own, sites.c.name.label("site")).join(sites).order_by(sites.c.name, tables.devices.c.name)
     return map(_plain, connection.execute(query))
 
@@ -38,6 +49,31 @@ def received(connection: Connection, last: int | None = None) -> Iterator[dict[s
         known = _plain(row)
         result = as_listed(known.pop("result"), copied_verdict(row))
         yield known | {key: value for key, value in result.items() if key not in known}
+
+
+def described_cases() -> Select[*tuple[Any, ...]]:
+    """Each with its person, its site and the test that leads it."""
+    test = tables.tests.c
+    joined = (
+        cases.join(sites)
+        .outerjoin(people, people.c.id == cases.c.person_id)
+        .join(tables.tests, test.id == cases.c.test_id)
+    )
+    return (
+        select(cases, *people.c["name", "staff_number", "telephone", "birth_date", "sex"], sites.c.name.label("site"))
+        .add_columns(
+            *test["light", "light_set_by", "reason", "interpretation", "symptoms", "taken_at", "retraction", "source"]
+        )
+        .add_columns(tables.devices.c.name.label("device"), test.uid.label("test_uid"))
+        .select_from(joined.join(tables.devices, tables.devices.c.id == test.device_id))
+    )
+
+
+def open_cases(connection: Connection) -> Iterator[dict[str, Any]]:
+    """`person` and `test` are the clinic's numbers, and `test_id` is the device's id for that test."""
+    for row in map(_plain, connection.execute(described_cases().where(IS_OPEN).order_by(*IN_TURN))):
+        numbers = {"id": row["id"], "person": row["person_id"], "test": row["test_id"], "test_id": row["test_uid"]}
+        yield numbers | {key: row[key] for key in (*_CASE_KEYS, "light", "reason", "interpretation", "symptoms")}
 
 
 def _plain(row: Any) -> dict[str, Any]:

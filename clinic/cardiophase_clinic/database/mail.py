@@ -6,8 +6,8 @@ from typing import Any
 
 from sqlalchemy import Connection, Row, Update, delete, insert, select, update
 
-from cardiophase.core.verdict import Review, deciding
-from cardiophase_clinic.database import known, reviews
+from cardiophase.core.verdict import Review
+from cardiophase_clinic.database import feed, known, reviews
 from cardiophase_clinic.database.columns import now
 from cardiophase_clinic.database.reviews import find_test
 from cardiophase_clinic.database.tables import letters, originals, tests
@@ -21,6 +21,7 @@ _NO_REVIEW = letters.c.kind != "review"
 
 def write_note(connection: Connection, test_id: int, author: str, text: str) -> None:
     _post(connection, test_id, "note", author, checked("note", text, MAX_NOTE))
+    feed.post_tests(connection, tests.c.id == test_id)
 
 
 def request_original(connection: Connection, test_id: int, author: str) -> None:
@@ -53,6 +54,15 @@ def mark_delivered(connection: Connection, device_id: int, uids: Collection[str]
         known.mark_delivered(connection, device_id, uids)
 
 
+def mark_read(connection: Connection, person_id: int, uid: str) -> None:
+    """Takes the id of a note, or of a test whose new light the person has seen."""
+    theirs = select(letters.c.id, letters.c.test_id).join(tests).where(tests.c.person_id == person_id)
+    meant = (letters.c.uid == uid) | ((tests.c.uid == uid) & (letters.c.kind == "review"))
+    for letter in connection.execute(theirs.where(meant)).all():
+        connection.execute(update(letters).filter_by(id=letter.id).values(read_at=now()))
+        feed.post_tests(connection, tests.c.id == letter.test_id)
+
+
 def mark_refused(connection: Connection, device_id: int, uids: Collection[str]) -> None:
     """A note that reached nobody puts its test back among the waiting, so that a clinician hears of it."""
     if uids:
@@ -68,10 +78,7 @@ def _undelivered(device_id: int, uids: Collection[str]) -> Update:
 
 
 def _letter(row: Row[Any], own_reviews: Sequence[Review]) -> ClinicMessage:
-    """A review's comment stays in the clinic."""
-    sent = tuple(
-        {key: getattr(each, key) for key in ("by", "at", "light", "symptoms")} for each in deciding(own_reviews)
-    )
+    sent = reviews.as_sent(own_reviews)
     reopened = bool(sent) and row.reviewed_at is None
     return ClinicMessage(row.uid, row.kind, row.test_uid, row.written_at, row.author, row.text, sent, reopened)
 

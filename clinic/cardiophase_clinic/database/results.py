@@ -48,6 +48,7 @@ def result_columns(sent: Mapping[str, Any]) -> dict[str, Any]:
         **{key: sent.get(key) for key in ("rhythm", "heart_rate_bpm", "beta_t")},
         "unsoftened": unsoftened_of(sent),
         "standings": standings_of(result) or None,
+        "step": result.followup and result.followup.step,
         "visit": visit if visit and ID.fullmatch(visit) else None,
     }
 

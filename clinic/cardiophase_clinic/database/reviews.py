@@ -9,15 +9,17 @@ from sqlalchemy import Connection, Row, delete, func, insert, select, update
 
 from cardiophase.core.errors import InputError
 from cardiophase.core.symptoms import are_urgent
-from cardiophase.core.verdict import GRAVITY, Review, Verdict, verdict_of
+from cardiophase.core.verdict import GRAVITY, Review, Verdict, deciding, verdict_of
+from cardiophase_clinic.database import feed
 from cardiophase_clinic.database.columns import now
 from cardiophase_clinic.database.tables import letters, reviews, tests
 from cardiophase_clinic.database.text import checked
 from cardiophase_sync.delivery.messages import LIGHTS
 
-REVIEWED = 0
+REVIEWED = 0  # or in no need of it
 URGENCIES = GRAVITY
 AT_ONCE = URGENCIES["red"] + 1  # above the reds that can wait until later today
+REDS = (AT_ONCE, URGENCIES["red"])
 MAX_COMMENT = 2000
 
 
@@ -58,7 +60,17 @@ def review(connection: Connection, test_id: int, author: str, *, light: str | No
 
 def reopen(connection: Connection, test_id: int) -> None:
     """Puts the test back among the unreviewed."""
-    _refresh(connection, test_id, reviewed_at=None, reviewed_by=None)
+    _refresh(connection, test_id, reviewed_at=None, reviewed_by=None, exempt=False)
+
+
+def exempt(connection: Connection, test_id: int) -> None:
+    """Takes it from among the waiting, though nobody has reviewed it."""
+    _refresh(connection, test_id, exempt=True)
+
+
+def as_sent(own_reviews: Sequence[Review]) -> tuple[dict[str, Any], ...]:
+    """For a recorder. A review's comment stays in the clinic."""
+    return tuple({key: getattr(it, key) for key in ("by", "at", "light", "symptoms")} for it in deciding(own_reviews))
 
 
 def revise(connection: Connection, test: Row[Any], **columns: object) -> None:
@@ -99,17 +111,20 @@ def copied_verdict(test: Row[Any]) -> Verdict:
     return Verdict(test.light, test.light_set_by, test.device_light, urgent, act=test.act, device_act=test.device_act)
 
 
-def verdict_columns(present: Verdict, *, symptomatic: bool) -> dict[str, Any]:
+def verdict_columns(present: Verdict, *, symptomatic: bool, exempt: bool = False) -> dict[str, Any]:
     """The columns of `tests` that copy a verdict, so that the inbox can be sorted and filtered by it."""
-    return present.to_dict() | {"urgency": REVIEWED if present.review else urgency(present, symptomatic=symptomatic)}
+    place = REVIEWED if present.review or exempt else urgency(present, symptomatic=symptomatic)
+    return present.to_dict() | {"urgency": place, "exempt": exempt}
 
 
 def _refresh(connection: Connection, test_id: int, **changes: object) -> None:
-    """Makes the changes, and brings the test's light up to date, here and on its device."""
+    """Makes the changes, and brings the test's light up to date, here and on the recorders."""
     change = update(tests).where(tests.c.id == test_id)
     connection.execute(change.values(changes))
     test, own = find_test(connection, test_id), of_tests(connection, [test_id])[test_id]
-    connection.execute(change.values(verdict_columns(verdict(test, own), symptomatic=bool(test.symptoms))))
+    copied = verdict_columns(verdict(test, own), symptomatic=bool(test.symptoms), exempt=test.exempt)
+    connection.execute(change.values(copied))
+    feed.post_tests(connection, tests.c.id == test_id)
     if own and not test.retraction:  # the letter is filled in when it is fetched, so one is enough
         connection.execute(delete(letters).filter_by(test_id=test_id, kind="review"))
         letter = {"test_id": test_id, "device_id": test.device_id, "uid": str(uuid.uuid4()), "kind": "review"}

@@ -1,1 +1,1 @@
-"""The running clinic: ingest, the webhook, health and metrics, and the process that holds them."""
+"""The running clinic: ingest, alerts, health and metrics, and the process that holds them."""

@@ -10,7 +10,8 @@ from dataclasses import dataclass
 
 from sqlalchemy import Connection
 
-from cardiophase_clinic.database import Database, DatabaseError, fleet, intake, mail
+from cardiophase_clinic.database import Database, DatabaseError, fleet, intake
+from cardiophase_clinic.service.answers import answer_all
 from cardiophase_clinic.service.metrics import Metrics
 from cardiophase_sync.codec import RecordError, read_header
 from cardiophase_sync.delivery import payloads
@@ -83,8 +84,11 @@ class Ingest:
         for address, payload in batch:
             sender = senders.get(address.identity)
             try:
-                if address.kind == "status":
+                if address.kind == "status" and sender and not sender.revoked:
                     statuses.append((address, payloads.decode_status(payload)))
+                elif address.kind == "status":
+                    refusal = Mail(payloads.decode_status(payload).nonce, refusal="revoked" if sender else "unknown")
+                    handled.append(_Handled(address, "ignored", refusal))
                 elif sender and not sender.revoked and address.kind in _RECEIPTED and address.id:
                     uploads.append(_upload(address, payload))
                 else:
@@ -95,9 +99,8 @@ class Ingest:
             with self._database.write() as connection:
                 handled += self._store(connection, uploads, senders)
         if statuses:
-            statuses.sort(key=lambda each: each[0].identity)  # in one order, or two workers could deadlock
-            with self._database.write() as connection:
-                handled += [_answer(connection, *each, senders.get(each[0].identity)) for each in statuses]
+            answers = answer_all(self._database, [(senders[address.identity], status) for address, status in statuses])
+            handled += [_Handled(address, "stored", mail) for (address, _), mail in zip(statuses, answers, strict=True)]
         return handled
 
     def _store(
@@ -144,16 +147,3 @@ def _rejected(address: Address, crc32: int, reason: str) -> _Handled:
     log.warning("rejected a message from %s (%s): %s", address.identity, address.kind, reason)
     kind = _RECEIPTED.get(address.kind)
     return _Handled(address, "rejected", Receipt(kind, address.id, reason, crc32) if kind else None)
-
-
-def _answer(connection: Connection, address: Address, status: Status, sender: fleet.Sender | None) -> _Handled:
-    if sender is None or sender.revoked:
-        return _Handled(address, "ignored", Mail(status.nonce, refusal="revoked" if sender else "unknown"))
-    fleet.note_contact(connection, sender.device_id, status)
-    mail.mark_delivered(connection, sender.device_id, status.received)
-    for retraction in status.retractions:
-        intake.retract(connection, sender, retraction)
-    mail.mark_refused(connection, sender.device_id, status.refused)
-    letters = mail.waiting(connection, sender.device_id, features=status.features, leave_out=status.refused)
-    retracted = tuple(each.test_id for each in status.retractions)
-    return _Handled(address, "stored", Mail(status.nonce, letters, retracted=retracted))

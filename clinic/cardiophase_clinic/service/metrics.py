@@ -18,6 +18,8 @@ class Metrics:
         self.alerts = Gauge(
             "cardiophase_alerts_waiting", "Red tests that the webhook has yet to take", registry=registry
         )
+        self.notices = Counter("cardiophase_notices", "Alerts by e-mail or messenger", ["outcome"], registry=registry)
+        self.notices_waiting = Gauge("cardiophase_notices_waiting", "Alerts that have yet to go out", registry=registry)
         self.broker = Gauge("cardiophase_broker_connected", "1 while the broker is in reach", registry=registry)
         for outcome in ("stored", "duplicate", "rejected", "failed"):
             self.messages.labels("test", outcome)

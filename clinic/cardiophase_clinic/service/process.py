@@ -15,6 +15,7 @@ from cardiophase_clinic.clinic import Clinic
 from cardiophase_clinic.service import monitoring
 from cardiophase_clinic.service.ingest import Ingest
 from cardiophase_clinic.service.metrics import Metrics
+from cardiophase_clinic.service.notifier import Notifier
 from cardiophase_clinic.service.webhook import Webhook
 from cardiophase_sync.delivery.bundle import Broker
 from cardiophase_sync.delivery.receiver import Receiver
@@ -51,8 +52,9 @@ async def running(clinic: Clinic, *, pages: bool = True, worker: int | None = No
         if pages:
             from cardiophase_clinic.web import create_app  # slow to import
 
-            routes.append(Mount("/", create_app(clinic.database)))
+            routes.append(Mount("/", create_app(clinic.database, settings.mail_url)))
         stack.enter_context(vital(receiver.run()))
+        stack.enter_context(vital(Notifier(clinic.database, settings, metrics).run()))
         if settings.webhook_url:
             stack.enter_context(vital(Webhook(clinic.database, settings, metrics).run()))
         with suppress(TimeoutError):  # so that whoever waits for the pages finds ingest ready too

@@ -19,7 +19,6 @@ from cardiophase_clinic.settings import Settings
 _TIMEOUT_S = 10
 _LEASE_S = 30
 _POLL_S = 0.5
-_LONGEST_PAUSE_S = 600
 _AT_ONCE = 10
 
 _T = TypeVar("_T")
@@ -45,19 +44,19 @@ class Webhook:
 
     def _due(self) -> list[Row[Any]]:
         with self._database.read() as connection:
-            self._metrics.alerts.set(alerts.count(connection))
+            self._metrics.alerts.set(alerts.QUEUE.count(connection))
             return alerts.due(connection, _AT_ONCE)
 
     async def _announce(self, client: httpx.AsyncClient, alert: Row[Any]) -> None:
-        if not await self._write(alerts.claim, alert.test_id, alert.attempts, _LEASE_S):
+        if not await self._write(alerts.QUEUE.claim, alert.test_id, alert.attempts, _LEASE_S):
             return
         problem = await self._call(client, self._body(alert))
         self._metrics.webhooks.labels("failed" if problem else "taken").inc()
         if problem:
             log.warning("the webhook did not take test %d (%s); it will be called again", alert.test_id, problem)
-            await self._write(alerts.postpone, alert.test_id, min(2**alert.attempts, _LONGEST_PAUSE_S))
+            await self._write(alerts.QUEUE.postpone, alert.test_id, alert.attempts)
         else:
-            await self._write(alerts.finish, alert.test_id, alert.attempts)
+            await self._write(alerts.QUEUE.finish, alert.test_id, alert.attempts)
 
     def _body(self, alert: Row[Any]) -> bytes:
         pages = self._settings.public_url

@@ -15,27 +15,39 @@ from cardiophase_clinic.web.headers import SecurityHeaders
 from cardiophase_clinic.web.pages import (
     account,
     admin,
+    cases,
     downloads,
     drawings,
     fhir,
     fleet,
     inbox,
+    membership,
     people,
     reading,
+    report,
     reviewing,
+    roster,
+    sites,
 )
 from cardiophase_clinic.web.repeats import RecentAnswers
 
-# The authorizer also checks that the {test}, {person} or {device} in a path belongs to one of the user's sites.
+# The authorizer also checks that the test, person, device, case or site in a path belongs to one of the user's sites.
 ENDPOINTS = (
     Endpoint("GET", "/login", "anyone", account.login_page),
     Endpoint("POST", "/login", "anyone", account.log_in),
     Endpoint("POST", "/logout", "self", account.log_out),
     Endpoint("GET", "/account", "self", account.account_page),
     Endpoint("POST", "/account/password", "self", account.change_password),
+    Endpoint("POST", "/account/second-factor", "self", account.set_up_second_factor),
     Endpoint("POST", "/account/key", "user", account.change_key),
     Endpoint("GET", "/account/active", "user", account.stay_active),
-    Endpoint("GET", "/", "user", inbox.inbox_page),
+    Endpoint("GET", "/", "user", cases.home_page),
+    Endpoint("GET", "/cases/{case}", "user", cases.case_page),
+    Endpoint("POST", "/cases/{case}/take", "user", cases.take),
+    Endpoint("POST", "/cases/{case}/call", "user", cases.log_call),
+    Endpoint("POST", "/cases/{case}/close", "user", cases.close),
+    Endpoint("POST", "/cases/{case}/reopen", "user", cases.reopen),
+    Endpoint("GET", "/tests", "user", inbox.inbox_page),
     Endpoint("GET", "/waiting", "user", inbox.waiting, active=False),
     Endpoint("GET", "/next", "user", inbox.next_unreviewed),
     Endpoint("GET", "/inbox.csv", "user", downloads.inbox_csv),
@@ -51,12 +63,32 @@ ENDPOINTS = (
     Endpoint("GET", "/people/{person}", "user", people.person_page),
     Endpoint("POST", "/people/{person}/export", "admin", people.export),
     Endpoint("POST", "/people/{person}/erase", "admin", people.erase),
+    Endpoint("POST", "/people/{person}/telephone", "user", membership.set_telephone),
+    Endpoint("POST", "/people/{person}/relative", "admin", membership.set_relative),
+    Endpoint("POST", "/people/{person}/badge", "admin", membership.withdraw_badge),
+    Endpoint("POST", "/people/{person}/pin", "admin", membership.issue_pin),
+    Endpoint("POST", "/people/{person}/withdraw", "user", membership.withdraw_consent),
+    Endpoint("POST", "/people/{person}/leave", "admin", membership.leave),
+    Endpoint("POST", "/people/{person}/merge", "admin", membership.merge),
+    Endpoint("GET", "/sites", "user", sites.sites_page),
+    Endpoint("GET", "/sites/{site}", "user", roster.roster_page),
+    Endpoint("POST", "/sites/{site}/preview", "admin", roster.preview, max_bytes=roster.MAX_FORM_BYTES),
+    Endpoint("POST", "/sites/{site}/import", "admin", roster.carry_out, max_bytes=roster.MAX_FORM_BYTES),
+    Endpoint("POST", "/sites/{site}/pins", "admin", roster.renew_pins),
+    Endpoint("GET", "/sites/{site}/programme", "user", sites.programme_page),
+    Endpoint("POST", "/sites/{site}/policy", "admin", sites.set_policy),
+    Endpoint("POST", "/sites/{site}/numbers", "admin", sites.set_numbers),
+    Endpoint("POST", "/sites/{site}/contacts", "admin", sites.change_contacts),
+    Endpoint("GET", "/report", "user", report.report_page),
+    Endpoint("GET", "/report.{format}", "user", report.download),
     Endpoint("GET", "/fleet", "user", fleet.fleet_page),
     Endpoint("GET", "/admin/users", "admin", admin.users_page),
     Endpoint("POST", "/admin/users", "admin", admin.add_user),
     Endpoint("GET", "/admin/users/{user}", "admin", admin.user_page),
     Endpoint("POST", "/admin/users/{user}", "admin", admin.change_user),
     Endpoint("POST", "/admin/users/{user}/password", "admin", admin.reset_password),
+    Endpoint("POST", "/admin/users/{user}/second-factor", "admin", admin.reset_second_factor),
+    Endpoint("POST", "/admin/second-factor", "admin", admin.require_second_factor),
     Endpoint("GET", "/admin/audit", "admin", admin.audit_page),
     Endpoint("GET", "/fhir/metadata", "anyone", fhir.capabilities),
     Endpoint("GET", "/fhir/Patient", "program", fhir.search_patients),
@@ -71,10 +103,13 @@ ENDPOINTS = (
 )
 
 
-def create_app(database: Database) -> Starlette:
+def create_app(database: Database, mail_url: str | None = None) -> Starlette:
     """To be mounted at the root of a server."""
     answers = RecentAnswers()
-    routes = [Route(each.path, Authorizer(database, each, answers).answer, methods=[each.method]) for each in ENDPOINTS]
+    routes = [
+        Route(each.path, Authorizer(database, each, answers, mail_url).answer, methods=[each.method])
+        for each in ENDPOINTS
+    ]
     files = [
         Mount("/static", StaticFiles(directory=Path(__file__).with_name("static"))),
         Mount("/webui", StaticFiles(directory=webui.STATIC)),

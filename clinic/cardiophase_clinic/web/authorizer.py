@@ -8,17 +8,17 @@ from typing import Literal
 from urllib.parse import urlencode
 
 from starlette.concurrency import run_in_threadpool
-from starlette.datastructures import QueryParams
 from starlette.exceptions import HTTPException
-from starlette.requests import ClientDisconnect, Request
+from starlette.requests import Request
 from starlette.responses import PlainTextResponse, Response
 
 from cardiophase.core.errors import InputError
 from cardiophase_clinic.access import sessions
 from cardiophase_clinic.access.lookup import number
-from cardiophase_clinic.access.rights import visible_device, visible_person, visible_test
+from cardiophase_clinic.access.rights import SUBJECTS
 from cardiophase_clinic.database import Database, DatabaseError
 from cardiophase_clinic.web.context import COOKIE, ConflictError, RefusedError, RequestContext, redirect
+from cardiophase_clinic.web.forms import read_form
 from cardiophase_clinic.web.rendering import fhir_response, render, sentence
 from cardiophase_clinic.web.repeats import RecentAnswers
 
@@ -27,7 +27,7 @@ _log = logging.getLogger(__name__)
 MAX_FORM_BYTES = 64 * 2**10
 _FHIR_ISSUES = {400: "invalid", 401: "login", 403: "forbidden", 404: "not-found", 405: "not-supported"}
 
-# "self" is a user who may still have to change their password. "program" is a user by cookie or by key.
+# "self" is a user who may still have to finish their account. "program" is a user by cookie or by key.
 Right = Literal["anyone", "self", "user", "program", "admin"]
 
 
@@ -38,6 +38,7 @@ class Endpoint:
     right: Right
     handler: Callable[[RequestContext], Response]
     active: bool = True  # false for polling, which must not keep a session alive
+    max_bytes: int = MAX_FORM_BYTES
 
 
 @dataclass(frozen=True)
@@ -45,12 +46,13 @@ class Authorizer:
     database: Database
     endpoint: Endpoint
     answers: RecentAnswers
+    mail_url: str | None
 
     async def answer(self, request: Request) -> Response:
-        context = RequestContext(self.database, request, request.cookies.get(COOKIE, ""))
+        context = RequestContext(self.database, request, request.cookies.get(COOKIE, ""), self.mail_url)
         try:
             if request.method == "POST":
-                context.form = await _form(request)
+                context.form, context.upload = await read_form(request, self.endpoint.max_bytes)
             return await self.answers.once(context, lambda: run_in_threadpool(self._admit, context))
         except RefusedError as error:
             return _refusal(request, error.status, error, context)
@@ -66,6 +68,8 @@ class Authorizer:
             self._identify(context)
             if context.user.must_change and right != "self":
                 raise RefusedError(403, "choose a password of your own first")
+            if context.user.lacks_second_factor and right != "self" and not self._is_by_key(context):
+                raise RefusedError(403, "set up a second factor first")
             if right == "admin" and not context.user.rights.admin:
                 raise context.refuse(403, "only an administrator may do this")
             self._find_subjects(context)
@@ -73,9 +77,13 @@ class Authorizer:
             _check_origin(context)
         return self.endpoint.handler(context)
 
+    def _is_by_key(self, context: RequestContext) -> bool:
+        scheme = context.request.headers.get("authorization", "").partition(" ")[0]
+        return self.endpoint.right == "program" and scheme.lower() == "bearer"
+
     def _identify(self, context: RequestContext) -> None:
-        scheme, _, key = context.request.headers.get("authorization", "").partition(" ")
-        if self.endpoint.right == "program" and scheme.lower() == "bearer":
+        if self._is_by_key(context):
+            key = context.request.headers["authorization"].partition(" ")[2]
             user = sessions.resume(self.database, key.strip(), "program")
         else:
             user = sessions.resume(self.database, context.token, "browser", active=self.endpoint.active)
@@ -84,7 +92,7 @@ class Authorizer:
         context.user = user
 
     def _find_subjects(self, context: RequestContext) -> None:
-        for kind, find in (("test", visible_test), ("person", visible_person), ("device", visible_device)):
+        for kind, find in SUBJECTS.items():
             if kind not in context.request.path_params:
                 continue
             wanted = number(context.request.path_params[kind])
@@ -98,18 +106,6 @@ class Authorizer:
 def refuse_unrouted(request: Request, error: Exception) -> Response:
     status = error.status_code if isinstance(error, HTTPException) else 500
     return _refusal(request, status, "there is no such page" if status == 404 else "that cannot be done here", None)
-
-
-async def _form(request: Request) -> QueryParams:
-    body = b""
-    try:
-        async for chunk in request.stream():
-            body += chunk
-            if len(body) > MAX_FORM_BYTES:
-                raise RefusedError(413, f"the form is larger than the limit of {MAX_FORM_BYTES:,} bytes")
-    except ClientDisconnect:
-        raise RefusedError(400, "the form was cut short") from None
-    return QueryParams(body.decode(errors="replace"))
 
 
 def _check_origin(context: RequestContext) -> None:
@@ -131,7 +127,7 @@ def _refusal(request: Request, status: int, reason: object, context: RequestCont
     if status == 401 and request.method != "POST":
         back = f"{path}?{request.url.query}".rstrip("?")
         return redirect("/login" if back == "/" else f"/login?{urlencode({'next': back})}")
-    if status == 403 and user and user.must_change:
+    if status == 403 and user and not user.is_set_up:
         return redirect("/account")
     # What was written is handed back, as the browser may not keep it.
     unsaved = [context.form.get(name, "") for name in ("comment", "note")] if context else []

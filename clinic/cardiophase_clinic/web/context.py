@@ -12,7 +12,7 @@ from starlette.responses import RedirectResponse, Response
 from cardiophase.core.errors import InputError
 from cardiophase_clinic.access import audit
 from cardiophase_clinic.access.lookup import number
-from cardiophase_clinic.access.rights import User
+from cardiophase_clinic.access.rights import SUBJECTS, User
 from cardiophase_clinic.access.sessions import digest
 from cardiophase_clinic.database import Database
 from cardiophase_clinic.web.rendering import render
@@ -32,16 +32,20 @@ class ConflictError(InputError):
 
 @dataclass
 class RequestContext:
-    """The authorizer sets the last four once it has checked the right to them; until then they are absent."""
+    """The authorizer sets `user` and those after it once it has checked the right to them."""
 
     database: Database
     request: Request
     token: str
+    mail_url: str | None = None
     form: QueryParams = field(default_factory=QueryParams)
+    upload: bytes = b""
     user: User = field(init=False)
     test: Row[Any] = field(init=False)
     person: Row[Any] = field(init=False)
     device: Row[Any] = field(init=False)
+    case: Row[Any] = field(init=False)
+    site: Row[Any] = field(init=False)
 
     @property
     def query(self) -> QueryParams:
@@ -61,7 +65,7 @@ class RequestContext:
         return digest(f"form {self.token}")
 
     def note(
-        self, action: str, detail: str = "", *, tests: Iterable[Row[Any]] = (), people: Iterable[int] = ()
+        self, action: str, detail: str = "", *, tests: Iterable[Row[Any]] = (), people: Iterable[int | None] = ()
     ) -> None:
         """Called before the answer is made, so that nothing is shown which the log does not hold."""
         rows = list(tests)
@@ -71,7 +75,7 @@ class RequestContext:
 
     def refuse(self, status: int, reason: str) -> RefusedError:
         """For want of a right. The attempt is logged under whatever the address names."""
-        named = {kind: number(self.request.path_params.get(kind, "")) for kind in ("test", "person", "device")}
+        named = {kind: number(self.request.path_params.get(kind, "")) for kind in SUBJECTS}
         with self.database.write() as connection:
             audit.record_refusal(connection, self.actor, {kind: key for kind, key in named.items() if key})
         return RefusedError(status, reason)

@@ -1,6 +1,7 @@
 """Templates, and the way they word things. Times are in the server's zone."""
 
 import json
+import re
 import secrets
 from datetime import datetime
 from typing import Any
@@ -10,7 +11,10 @@ from starlette.responses import HTMLResponse, Response
 
 from cardiophase.core.figures import fixed
 from cardiophase.core.trend import SIMULATED
+from cardiophase_clinic.database.casework import OUTCOMES
 from cardiophase_clinic.database.columns import now
+from cardiophase_clinic.messaging import shown
+from cardiophase_clinic.roster_file import keypad_number
 from cardiophase_clinic.web.worklist import MAX_COUNTED
 
 LIGHT_NAMES = {"red": "Red", "yellow": "Yellow", "green": "Green", "retry": "Unreadable"}
@@ -70,6 +74,18 @@ def _ago(at: datetime) -> str:
     return "just now" if age_s > -300 else "in the future: check the device’s clock"
 
 
+def _due(at: datetime) -> str:
+    left_s = (at - now()).total_seconds()
+    size_s, unit = next((each for each in _AGES if abs(left_s) >= each[0]), _AGES[-1])
+    span = _counted(max(1, round(abs(left_s) / size_s)), unit)
+    return f"due in {span}" if left_s > 0 else f"overdue by {span}"
+
+
+def _dialled(telephone: str) -> str:
+    """For a `tel:` link: the first number, without a remark or a trunk zero in brackets."""
+    return re.sub(r"[^+\d]", "", re.split(r"[,;]|(?<=\d)\s*[a-zA-Z]", telephone.replace("(0)", ""))[0])
+
+
 def _counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
@@ -85,6 +101,9 @@ def _figure(value: object, digits: int = 0) -> str:
 
 _environment = Environment(loader=PackageLoader(__package__), autoescape=True, undefined=StrictUndefined)
 _environment.filters.update(moment=_moment, ago=_ago, counted=_counted, figure=_figure)
-_environment.filters.update(capped=_capped, sentence=sentence, words=words)
+_environment.filters.update(
+    capped=_capped, due=_due, dialled=_dialled, address=shown, keypad=keypad_number, sentence=sentence, words=words
+)
 _environment.globals.update(ACTS=ACT_NAMES, FINDINGS=FINDING_NAMES, nonce=lambda: secrets.token_hex(16))
+_environment.globals.update(OUTCOMES=OUTCOMES, now=now)
 _environment.globals.update(LIGHTS=LIGHT_NAMES, SIMULATED=SIMULATED, zone=lambda: now().astimezone().tzname())

@@ -1,7 +1,7 @@
 """The inbox's queries. Each reads a range of an index, so a page costs the same however many tests there are."""
 
 import heapq
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from datetime import UTC, date, datetime, time, timedelta
 from typing import Any
@@ -13,7 +13,7 @@ from cardiophase.core.errors import InputError
 from cardiophase_clinic.access.lookup import named_like, number
 from cardiophase_clinic.access.rights import Rights
 from cardiophase_clinic.database.columns import Moment
-from cardiophase_clinic.database.reviews import AT_ONCE, REVIEWED, URGENCIES
+from cardiophase_clinic.database.reviews import AT_ONCE, REDS, REVIEWED, URGENCIES
 from cardiophase_clinic.database.tables import devices, people, sites, tests
 from cardiophase_sync.delivery.messages import LIGHTS
 
@@ -21,7 +21,6 @@ MAX_COUNTED = 1000
 MAX_SKIPPED = 50
 
 _UNREVIEWED = [AT_ONCE, *sorted(URGENCIES.values(), reverse=True)]
-_REDS = (AT_ONCE, URGENCIES["red"])
 _STATES = {"": [*_UNREVIEWED, REVIEWED], "unreviewed": _UNREVIEWED, "reviewed": [REVIEWED]}
 _FEW_PEOPLE = 300  # whose tests are quicker to sort than to find in the inbox's order
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
@@ -46,7 +45,7 @@ class Filters:
         return cls(*(query.get(each.name, "").strip() for each in fields(cls)))
 
     def link(self, path: str, **changes: object) -> str:
-        changes |= {"skipped": ""} if path == "/" else {}
+        changes |= {"skipped": ""} if path == "/tests" else {}
         chosen = {key: value for key, value in (vars(self) | changes).items() if value}
         return f"{path}?{urlencode(chosen)}" if chosen else path
 
@@ -67,6 +66,10 @@ def place(test: Row[Any]) -> str:
 
 
 def page(connection: Connection, rights: Rights, filters: Filters, *, after: str = "", limit: int) -> list[Row[Any]]:
+    return in_that_order(connection, page_ids(connection, rights, filters, after=after, limit=limit))
+
+
+def page_ids(connection: Connection, rights: Rights, filters: Filters, *, after: str = "", limit: int) -> list[int]:
     """The most urgent first, and the newest first among equals."""
     if filters.state not in _STATES:
         raise InputError("the state must be reviewed or unreviewed")
@@ -82,14 +85,19 @@ def page(connection: Connection, rights: Rights, filters: Filters, *, after: str
         query = query.order_by(tests.c.taken_at.desc(), tests.c.id.desc()).limit(limit - len(found))
         keys = [tuple(key) for one in ranges for key in connection.execute(query.where(one))]
         found += [test_id for _, test_id in heapq.nlargest(limit - len(found), keys)]
-    rows = {row.id: row for row in described(connection, tests.c.id.in_(found))}
-    return [rows[test_id] for test_id in found if test_id in rows]
+    return found
+
+
+def in_that_order(connection: Connection, test_ids: Sequence[int]) -> list[Row[Any]]:
+    rows = {row.id: row for row in described(connection, tests.c.id.in_(test_ids))}
+    return [rows[test_id] for test_id in test_ids if test_id in rows]
 
 
 def described(connection: Connection, *which: ColumnElement[bool], limit: int | None = None) -> list[Row[Any]]:
     """Tests with the names of their person, site and device, newest first."""
     query = (
         select(tests, people.c.name.label("name"), sites.c.name.label("site"), devices.c.name.label("device"))
+        .add_columns(people.c.staff_number)
         .outerjoin(people, people.c.id == tests.c.person_id)
         .join(sites, sites.c.id == tests.c.site_id)
         .join(devices, devices.c.id == tests.c.device_id)
@@ -101,7 +109,7 @@ def described(connection: Connection, *which: ColumnElement[bool], limit: int | 
 
 def count_waiting(connection: Connection, rights: Rights) -> dict[str, int]:
     """Unreviewed tests at the user's sites, by the light whose turn they have; counted up to `MAX_COUNTED`."""
-    turns = {light: _REDS if light == "red" else (urgency,) for light, urgency in URGENCIES.items()}
+    turns = {light: REDS if light == "red" else (urgency,) for light, urgency in URGENCIES.items()}
     return {light: count_at(connection, rights, *urgencies) for light, urgencies in turns.items()}
 
 
@@ -112,7 +120,7 @@ def count_at(connection: Connection, rights: Rights, *urgencies: int) -> int:
 
 def last_red(connection: Connection, rights: Rights) -> int:
     """The highest number among the waiting reds, or 0. Their count stands still if one comes as another is reviewed."""
-    reds = (tests.c.urgency.in_(_REDS), rights.covers(tests.c.site_id))
+    reds = (tests.c.urgency.in_(REDS), rights.covers(tests.c.site_id))
     return connection.scalar(select(func.max(tests.c.id + 0)).where(*reds)) or 0
 
 
@@ -120,7 +128,7 @@ def _site_ids(rights: Rights, filters: Filters) -> list[int] | None:
     if not filters.site:
         return None if rights.site_ids is None else sorted(rights.site_ids)
     site_id = number(filters.site)
-    return [site_id] if site_id and (rights.site_ids is None or site_id in rights.site_ids) else []
+    return [site_id] if site_id and rights.has_site(site_id) else []
 
 
 def _plan(

@@ -2,6 +2,7 @@
 
 import argparse
 from contextlib import nullcontext
+from typing import Any
 
 from cardiophase.cli import options
 from cardiophase.core.errors import InputError
@@ -28,6 +29,13 @@ def run(arguments: argparse.Namespace) -> int:
     reading = {"lead": arguments.lead, "rate_hz": arguments.rate, "unit": arguments.unit}
     if arguments.replay is None and any(reading.values()):
         arguments.wrong_call("--lead, --rate and --unit need --replay")
+    while _run(arguments, reading):
+        arguments.person = None
+    return 0
+
+
+def _run(arguments: argparse.Namespace, reading: dict[str, Any]) -> bool:
+    """True if it is to start again, under a new policy."""
     settings = options.daemon_settings(arguments)
 
     from cardiophase.cli.service import Service
@@ -59,4 +67,4 @@ def run(arguments: argparse.Namespace) -> int:
     if replay and not tested:
         print_result({"id": None, **untested(replay).to_dict()}, as_json=arguments.json)
         print_caveat(as_json=arguments.json)
-    return 0
+    return service.is_outdated

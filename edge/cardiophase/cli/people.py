@@ -2,7 +2,6 @@
 
 import argparse
 import getpass
-import secrets
 import sys
 from typing import get_args
 
@@ -11,6 +10,7 @@ from cardiophase.core.errors import InputError
 from cardiophase.core.subject import Sex
 from cardiophase.settings import data_dir
 from cardiophase.store import Person, Roster, Store
+from cardiophase.store.credentials import new_pin
 from cardiophase.store.rescue import damaged_copies
 from cardiophase.terminal.arguments import add_json
 from cardiophase.terminal.output import complain, print_json, printable
@@ -45,7 +45,7 @@ def run(arguments: argparse.Namespace) -> int:
     if action != "add" and changes != (action == "change"):
         arguments.wrong_call("say what to change" if action == "change" else "those options go with add or change")
     if action == "list":
-        _list(store.people(), as_json=arguments.json)
+        _list([person for person in store.people() if not person.has_left], as_json=arguments.json)
     elif action == "erase":
         _erase(store, options.known_person(store, arguments.who), arguments)
     else:
@@ -55,7 +55,11 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _entry(person: Person) -> dict[str, object]:
     """Whoever manages the list learns nothing of anyone's tests or consent from it."""
-    profile: dict[str, object] = {"birth_year": person.birth_year, "sex": person.sex}
+    profile: dict[str, object] = {
+        "birth_year": person.birth_year,
+        "sex": person.sex,
+        "staff_number": person.staff_number,
+    }
     return {"id": person.id, "name": person.name, "number": person.number, "badge": person.has_badge, **profile}
 
 
@@ -73,7 +77,7 @@ def _list(people: list[Person], *, as_json: bool) -> None:
 
 def _save(store: Store, person: Person | None, arguments: argparse.Namespace) -> None:
     needs_pin = arguments.new_pin or (arguments.number is not None and not (person and person.number))
-    pin = f"{secrets.randbelow(10**6):06}" if needs_pin else None
+    pin = new_pin() if needs_pin else None
     badge = _badge() if arguments.badge == _ASK else arguments.badge
     given = {"pin": pin, "badge": badge} | {key: getattr(arguments, key) for key in ("number", "birth_year", "sex")}
     roster = Roster(store)
@@ -103,6 +107,8 @@ def _erase(store: Store, person: Person, arguments: argparse.Namespace) -> None:
     Roster(store).erase(person.id)
     if arguments.json:
         print_json({"erased": person.id})
+    elif person.staff_number is not None:
+        print(f"{printable(person.name)} is erased here. The clinic and its other recorders follow at the next sync.")
     else:
         print(f"{printable(person.name)} is erased here. What a clinic has already, it erases on request.")
     for copy in damaged_copies(store.path):

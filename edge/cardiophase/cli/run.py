@@ -21,11 +21,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     settings, folder = options.daemon_settings(arguments), data_dir(arguments.data_dir)
     with nullcontext() if arguments.once else instance_lock(folder):
-        _run(arguments, settings, Store(folder))
+        while _run(arguments, settings, Store(folder)):
+            settings = options.daemon_settings(arguments)
     return 0
 
 
-def _run(arguments: argparse.Namespace, settings: Settings, store: Store) -> None:
+def _run(arguments: argparse.Namespace, settings: Settings, store: Store) -> bool:
+    """True if it is to start again, under a new policy."""
     from cardiophase.cli.service import Service
     from cardiophase.recorder.daemon import Daemon
     from cardiophase.recorder.session.sign_in import PERSON_ERASED
@@ -46,7 +48,9 @@ def _run(arguments: argparse.Namespace, settings: Settings, store: Store) -> Non
         raise
     except CardiophaseError:  # the disk fails, as has been said; a guest still gets the light
         pass
-    Service(daemon, settings, once=arguments.once, as_json=arguments.json).run()
+    service = Service(daemon, settings, once=arguments.once, as_json=arguments.json)
+    service.run()
+    return service.is_outdated
 
 
 def sensor_settings(from_file: SensorSettings, arguments: argparse.Namespace) -> SensorSettings:

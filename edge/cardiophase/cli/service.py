@@ -20,10 +20,10 @@ from cardiophase.recorder.feedback.announcer import Announcer, announcing
 from cardiophase.recorder.session.resume import remember_user, resume_user
 from cardiophase.recorder.session.sign_in import SignIn
 from cardiophase.recorder.status import Controls, Status
-from cardiophase.recorder.upkeep import keep_up
+from cardiophase.recorder.upkeep import EVERY_S, keep_up
 from cardiophase.recorder.watchdog import feed_watchdog, notify
 from cardiophase.revision import settle_symptoms
-from cardiophase.settings import Settings, is_loopback
+from cardiophase.settings import Settings, is_loopback, policy
 from cardiophase.terminal.output import complain, print_caveat, print_result, tell
 from cardiophase.terminal.preload import load_models
 
@@ -58,6 +58,7 @@ class Service:
         self._as_json = as_json
         self._demo = demo
         self._told = Status()
+        self.is_outdated = False  # it ended so that it can start again under a new policy
 
     def run(self) -> bool:
         """False if the signal ended before there was a result."""
@@ -82,10 +83,11 @@ class Service:
             testing = asyncio.create_task(self._test())
             stack.callback(testing.cancel)
             for number in (signal.SIGINT, signal.SIGTERM):
-                asyncio.get_running_loop().add_signal_handler(number, lambda: testing.cancelling() or testing.cancel())
+                asyncio.get_running_loop().add_signal_handler(number, partial(self._stop, testing))
             chores = [self._narrate(), keep_up(daemon), self._signin.watch(), feed_watchdog(daemon)]
             chores += [self._demo.follow_recovery()] if self._demo else []
-            chores += [] if self._once else [deliver_beside(daemon), remember_user(daemon)]
+            chores += [] if self._once else [deliver_beside(daemon, settings.policy), remember_user(daemon)]
+            chores += [] if self._once else [self._make_way_for_policy(testing)]
             tasks = [asyncio.create_task(chore) for chore in chores]
             for task in tasks:
                 stack.callback(task.cancel)
@@ -96,12 +98,28 @@ class Service:
                 await stack.enter_async_context(answering(daemon.store.path.parent, partial(self._report, announcer)))
             notify("READY=1")
             await asyncio.wait([testing])
-            notify("STOPPING=1")
+            if not self.is_outdated:
+                notify("STOPPING=1")
         if not testing.cancelled():
             return testing.result()
         if self._once:
             raise CardiophaseError("stopped before a test was finished")
         return True
+
+    def _stop(self, testing: asyncio.Task[bool], *, is_outdated: bool = False) -> None:
+        self.is_outdated = is_outdated and not testing.cancelling()
+        if not testing.cancelling():
+            testing.cancel()
+
+    async def _make_way_for_policy(self, testing: asyncio.Task[bool]) -> None:
+        """Never in the middle of someone's visit."""
+        folder = self._daemon.store.path.parent
+        began_with = stored = policy.stored(folder)
+        while stored == began_with or not self._daemon.is_idle:
+            await asyncio.sleep(EVERY_S)
+            stored = await asyncio.to_thread(policy.stored, folder)
+        tell("The clinic has set a new policy. Starting again with it.")
+        self._stop(testing, is_outdated=True)
 
     async def _open_page(self, stack: AsyncExitStack, announcer: Announcer) -> None:
         controls: Controls = self._demo or _SensorControls(self._daemon)

@@ -1,13 +1,13 @@
-"""Send the tests that are waiting to the clinic, and fetch its notes."""
+"""Send the tests that are waiting to the clinic, and fetch its notes, roster and policy."""
 
 import argparse
 import sys
 
 from cardiophase.core.errors import CardiophaseError
-from cardiophase.settings import data_dir
+from cardiophase.settings import data_dir, policy
 from cardiophase.store import Store
 from cardiophase.terminal.arguments import add_json
-from cardiophase.terminal.output import print_json, printable, reader_may_leave
+from cardiophase.terminal.output import print_json, printable, reader_may_leave, tell
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -28,7 +28,7 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.retry or arguments.again:
         outbox.queue_again(everything=arguments.again)
     queued = {test_id for kind, test_id in outbox.waiting(-1) if kind == "test"}
-    notes_before, failure = len(outbox.notes()), None
+    notes_before, unconfirmed, failure = len(outbox.notes()), outbox.unconfirmed(), None
     try:
         asyncio.run(Sender(store).send_now(_load_models))
     except DeliveryError as error:
@@ -40,8 +40,13 @@ def run(arguments: argparse.Namespace) -> int:
         "sent": len(outbox.receipts(queued)),
         "waiting": len(left),
         "set_aside": len(rejections),
-        "new_notes": len(outbox.notes()) - notes_before,
+        "new_notes": max(0, len(outbox.notes()) - notes_before),
     }
+    left_to_confirm = outbox.unconfirmed()
+    if unconfirmed or left_to_confirm:
+        summary |= {"confirmed": max(0, unconfirmed - left_to_confirm), "unconfirmed": left_to_confirm}
+    if refusal := policy.refusal(store.path.parent):
+        tell(f"The clinic's policy {refusal.version} is refused, and the last good one stays: {refusal.reason}")
     with reader_may_leave(sys.stdout):
         if arguments.json:
             print_json(summary)
@@ -60,10 +65,12 @@ def _load_models() -> None:
     load_models()
 
 
-def _in_words(sent: int, waiting: int, set_aside: int, new_notes: int) -> str:
+def _in_words(sent: int, waiting: int, set_aside: int, new_notes: int, confirmed: int = 0, unconfirmed: int = 0) -> str:
     words = f"Tests received by the clinic: {sent}. Waiting: {waiting}."
     if set_aside:
         words += f" Set aside: {set_aside}; `cardiophase history` says why, and `sync --retry` tries again."
     if new_notes:
         words += f" New notes: {new_notes}; `cardiophase history` shows them."
+    if confirmed or unconfirmed:
+        words += f" Consents, PINs and erasures that the clinic has confirmed: {confirmed}. Waiting: {unconfirmed}."
     return words

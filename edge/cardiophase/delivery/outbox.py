@@ -8,11 +8,11 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 
 from cardiophase.core.errors import InputError
-from cardiophase.core.known import FINDINGS, KnownFinding
 from cardiophase.core.subject import UNKNOWN
-from cardiophase.store import DamagedError, Store, known
+from cardiophase.store import DamagedError, Store, listed, notes, updates
 from cardiophase.store.database import transaction
-from cardiophase.store.rows import symptom_codes
+from cardiophase.store.rows import DAMAGE, SELECT_TESTS, stored_test, symptom_codes
+from cardiophase_sync.delivery.feed import Basis, SummaryNote
 from cardiophase_sync.delivery.messages import (
     MAX_SAMPLES,
     Boot,
@@ -78,18 +78,27 @@ class Outbox:
 
     def changed_lights(self, person: str) -> list[Note]:
         """The overrules that this person has not been told of. Each has its test's id for its own."""
-        notes = []
-        for row in self._select("SELECT CAST(id AS TEXT) FROM tests WHERE person = ? AND light_is_news", person):
-            with suppress(DamagedError, InputError):
-                if (overrule := self._store.test(row[0]).verdict.overrule) and overrule.at:
-                    notes.append(Note(row[0], overrule.at.isoformat(), overrule.by, "", row[0], light=overrule.light))
-        return notes
+        news = []
+        for row in self._select(f"{SELECT_TESTS} WHERE person = ? AND light_is_news", person):
+            with suppress(InputError):
+                test = stored_test(row)
+                if (overrule := test.verdict.overrule) and overrule.at:
+                    news.append(Note(test.id, overrule.at.isoformat(), overrule.by, "", test.id, light=overrule.light))
+        return news
+
+    def unconfirmed(self, person: str | None = None) -> int:
+        """How many consents, PINs and erasures of people on the roster the clinic has yet to confirm."""
+        if not self._store.exists():
+            return 0
+        with transaction(self._store.path, write=False) as connection:
+            return sum(each.kind != "read" and person in (None, each.person_id) for each in updates.waiting(connection))
 
     def mark_read(self, person: str, note_id: str) -> None:
         theirs = "UPDATE notes SET read = 1 WHERE id = ? AND test_id IN (SELECT id FROM tests WHERE person = ?)"
         with transaction(self._store.path, write=True) as connection:
-            connection.execute(theirs, (note_id, person))
-            connection.execute("UPDATE tests SET light_is_news = 0 WHERE id = ? AND person = ?", (note_id, person))
+            seen = "UPDATE tests SET light_is_news = 0 WHERE id = ? AND person = ?"
+            if sum(connection.execute(change, (note_id, person)).rowcount for change in (theirs, seen)):
+                updates.queue(connection, person, "read", value=note_id)
 
     def receipts(self, test_ids: Collection[str]) -> list[str]:
         """Those of these tests that the clinic has confirmed, as they are now."""
@@ -135,7 +144,7 @@ class Outbox:
                 connection.execute("UPDATE tests SET synced_at = NULL, share = 1 WHERE share")
 
     def _submission(self, test_id: str) -> Submission | None:
-        query = """SELECT tests.*, record, name FROM outbox JOIN tests ON tests.id = test_id
+        query = """SELECT tests.*, record, name, staff_number FROM outbox JOIN tests ON tests.id = test_id
                    LEFT JOIN people ON people.id = person WHERE kind = 'test' AND test_id = ? AND tests.share"""
         rows = self._select(query, test_id)
         if rows and not isinstance(rows[0]["record"], bytes):
@@ -161,7 +170,7 @@ class Outbox:
         return self._refusal(test_id) or Original(test_id, record)
 
     def _refusal(self, test_id: str) -> Original | None:
-        if not (rows := self._select("SELECT share FROM tests WHERE id = ?", test_id)):
+        if not (rows := self._select("SELECT share FROM tests WHERE id = ? AND summary IS NULL", test_id)):
             return Original(test_id, refusal="the test is no longer on the device")
         return None if rows[0]["share"] else Original(test_id, refusal="the person has withdrawn their consent")
 
@@ -205,32 +214,28 @@ def _keep(connection: sqlite3.Connection, letter: ClinicMessage) -> bool:
         connection.execute(queue, (letter.test_id,))
         return True
     if letter.person_id:
-        usable = (each for each in letter.known if each.code in FINDINGS)  # a later release may know more
-        marked = [KnownFinding(each.code, each.at.isoformat(), each.by, each.test_id) for each in usable]
-        known.set_marked(connection, letter.person_id, marked)
+        listed.set_known(connection, letter.person_id, letter.known)
         return True
-    if not connection.execute("SELECT 1 FROM tests WHERE id = ?", (letter.test_id,)).fetchone():
+    if not (letter.test_id and connection.execute("SELECT 1 FROM tests WHERE id = ?", (letter.test_id,)).fetchone()):
         return False
     if letter.kind == "note":
-        note = (letter.id, letter.test_id, letter.written_at.isoformat(timespec="seconds"), letter.author, letter.text)
-        connection.execute("INSERT OR IGNORE INTO notes VALUES (?, ?, ?, ?, ?, 0)", note)
+        notes.add(
+            connection, letter.test_id, SummaryNote(letter.id, letter.written_at, letter.author, letter.text, False)
+        )
     elif letter.kind == "review":
-        overrule = next((each["at"] for each in letter.reviews[::-1] if each["light"]), "")
-        reviews = json.dumps({"reviews": letter.reviews, "reopened": letter.reopened})
-        update = """UPDATE tests SET reviews = ?, light_is_news = light_is_news OR NOT instr(coalesce(reviews, ''), ?)
-                    WHERE id = ?"""
-        connection.execute(update, (reviews, overrule, letter.test_id))
+        notes.set_reviews(connection, letter.test_id, letter.reviews, reopened=letter.reopened)
     return True
 
 
 def _submission(row: sqlite3.Row) -> Submission:
+    is_listed = row["staff_number"] is not None
     try:
         return Submission(
             row["id"],
             datetime.fromisoformat(row["taken_at"]),
             json.loads(row["result"]),
             row["record"],
-            person=PersonRef(str(row["person"]), str(row["name"])) if row["person"] else None,
+            person=PersonRef(str(row["person"]), str(row["name"]), is_listed) if row["person"] else None,
             symptoms=symptom_codes(row["symptoms"]) or None,
             after_load=row["since_load_s"] is not None,
             source=str(row["source"]),
@@ -238,6 +243,15 @@ def _submission(row: sqlite3.Row) -> Submission:
             clock_set=bool(row["clock_set"]),
             boot=Boot(str(row["boot_id"]), float(row["uptime_s"])) if row["boot_id"] else None,
             replaces=str(row["replaces"]) if row["replaces"] else None,
+            basis=_basis(row) if is_listed else None,
         )
     except (ValueError, TypeError) as error:
         raise ProtocolError("its result on the device is damaged") from error
+
+
+def _basis(row: sqlite3.Row) -> Basis | None:
+    """A file's name may hold anything, so it stays here. A damaged beat is no reason to hold the test back."""
+    with suppress(*DAMAGE):
+        sensor = "" if row["source"] in ("import", "replay") else str(row["origin"])
+        return Basis(row["signature"] and dict(json.loads(row["signature"])), sensor, row["highpass_hz"], row["lead"])
+    return None

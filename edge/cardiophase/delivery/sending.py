@@ -10,7 +10,7 @@ from cardiophase.core.errors import CardiophaseError
 from cardiophase.core.release import version
 from cardiophase.delivery.enrolment import Enrolment
 from cardiophase.delivery.outbox import Outbox
-from cardiophase.delivery.report import Report
+from cardiophase.delivery.report import Report, Running
 from cardiophase.store import Store
 from cardiophase_sync.delivery.errors import CertificateError, DeliveryError
 from cardiophase_sync.delivery.link import Backoff
@@ -24,11 +24,11 @@ _log = logging.getLogger(__name__)
 
 
 class Sender:
-    def __init__(self, store: Store, timing: Timing | None = None) -> None:
+    def __init__(self, store: Store, timing: Timing | None = None, running: Running | None = None) -> None:
         self.problem: Exception | None = None  # why the daemon's last attempt failed
         self._store, self._outbox = store, Outbox(store)
         self._enrolment = Enrolment(store.path.parent)
-        self._timing = timing or Timing()
+        self._timing, self._running = timing or Timing(), running
 
     async def send_now(self, prepare: Callable[[], None] = lambda: None) -> None:
         """Raises DeliveryError if the clinic does not answer. A daemon that has the link is left to do the job.
@@ -38,7 +38,7 @@ class Sender:
         if not self._enrolment.stamp():
             raise CertificateError("missing", "this recorder has joined no clinic; run `cardiophase enrol BUNDLE`")
         clock, patience_s = asyncio.get_running_loop().time, self._timing.patience_s
-        started, fewest = clock(), self._outbox.counts()[0]
+        started, fewest = clock(), self._left()
         while clock() < started + patience_s:
             with self._enrolment.sole_use() as free:
                 if free:
@@ -47,7 +47,7 @@ class Sender:
                     except DeliveryError as error:
                         if isinstance(error, CertificateError) or clock() > started + _INSISTING_S:
                             raise
-                elif not (left := self._outbox.counts()[0]):
+                elif not (left := self._left()):
                     return None
                 elif left < fewest:
                     started, fewest = clock(), left
@@ -71,7 +71,7 @@ class Sender:
 
     def connect(self, timing: Timing, deadline: float | None = None) -> AbstractAsyncContextManager[Uploader]:
         """Only while the enrolment is in this process's sole use."""
-        report = Report(self._store)
+        report = Report(self._store, self._running)
         return connect_uploader(
             self._enrolment.path, self._outbox, timing, version(), deadline=deadline, reporter=report
         )
@@ -108,8 +108,11 @@ class Sender:
 
     def _backlog(self) -> int:
         with suppress(CardiophaseError):
-            return self._outbox.counts()[0]
+            return self._left()
         return 0
+
+    def _left(self) -> int:
+        return self._outbox.counts()[0] + self._outbox.unconfirmed()
 
 
 def _log_rejections(receipts: Sequence[Receipt]) -> None:

@@ -33,11 +33,11 @@ def history_csv(tests: Iterable[tuple[About, Analysis | Mapping[str, Any]]]) -> 
 
 
 def history_lines(tests: Iterable[tuple[About, Analysis | Mapping[str, Any]]]) -> Iterator[bytes]:
-    yield "\ufeff".encode() + _line(_COLUMNS)  # without the mark, Excel takes UTF-8 for a legacy code page
+    yield "\ufeff".encode() + csv_line(_COLUMNS)  # without the mark, Excel takes UTF-8 for a legacy code page
     for about, result in tests:
         analysis = as_analysis(result)
         values = analysis.to_dict() | dict.fromkeys(withheld(analysis)) | _described(about, analysis)
-        yield _line(values.get(column) for column in _COLUMNS)
+        yield csv_line(values.get(column) for column in _COLUMNS)
 
 
 def _described(about: About, result: Analysis) -> dict[str, object]:
@@ -62,7 +62,8 @@ def _described(about: About, result: Analysis) -> dict[str, object]:
     }
 
 
-def _line(values: Iterable[object]) -> bytes:
+def csv_line(values: Iterable[object]) -> bytes:
+    """No text in it can become a formula."""
     line = io.StringIO()
     csv.writer(line).writerow(map(_cell, values))
     return line.getvalue().encode()

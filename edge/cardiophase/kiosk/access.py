@@ -131,7 +131,8 @@ def text_of(fields: dict[str, Any], name: str) -> str:
 
 
 def _introduced(person: Person) -> dict[str, Any]:
-    return {"id": person.id, "name": person.name, "has_pin": person.number is not None, "has_badge": person.has_badge}
+    ways_in = {"has_pin": person.number is not None, "has_badge": person.has_badge}
+    return {"id": person.id, "name": person.shown_name, **ways_in, "listed": person.staff_number is not None}
 
 
 def _address(request: Request) -> str:

@@ -11,6 +11,7 @@ from starlette.routing import Route
 
 from cardiophase.analysis.followup.recovery import Point
 from cardiophase.core.errors import InputError
+from cardiophase.delivery.outbox import Outbox
 from cardiophase.exports import FORMATS, About
 from cardiophase.exports.formats import PAPERS
 from cardiophase.exports.stored import export_history, export_test
@@ -62,6 +63,7 @@ class HistoryRoutes:
         return {
             "profile": person and known and profile_payload(person, known),
             "share": bool(person and person.share),
+            "unconfirmed": bool(person and Outbox(self._store).unconfirmed(person.id)),
             "tests": [_entry(test, curves.get(test.id), offers.get(test.id, ()), language) for test in tests],
             "trend": [point.to_dict() for point in trend_of(tests)] if person else [],
             "damaged": len(damaged),

@@ -24,8 +24,7 @@ class SignInRoutes:
     async def _profiles(self, request: Request) -> Response:
         self._auth.viewer(request)
         profiles = [{"id": person.id, "name": person.name} for person in await self._signin.profiles()]
-        people = await asyncio.to_thread(self._daemon.store.people)
-        return JSONResponse({"profiles": profiles, "pins": any(person.number for person in people)})
+        return JSONResponse({"profiles": profiles, "pins": await asyncio.to_thread(self._signin.roster.has_pins)})
 
     async def _sign_in(self, request: Request) -> Response:
         """By `number` and `pin`, by `badge`, by `profile` (null for none), or as a new profile by `name`."""

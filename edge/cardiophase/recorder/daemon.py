@@ -93,6 +93,13 @@ class Daemon:
                 self.progressed_s = time.monotonic()
                 self.session.publish()
 
+    @property
+    def is_idle(self) -> bool:
+        """Nobody is being tested, is signed in or has a result on show, and nothing waits in memory."""
+        status = self.bus.status
+        is_engaged = status.outcome or status.recovery or status.second_test or status.user.chosen
+        return status.phase in ("no_sensor", "waiting") and not (is_engaged or self.writer.waiting)
+
     def reassign(self, user: ActiveUser) -> None:
         """The test that is being recorded is another's after all."""
         self._began_with, self._under_load, self._earlier = user.person, None, None

@@ -15,16 +15,17 @@ _EVERY_S = 1.0
 _NOTES_SHOWN = 3
 
 
-async def deliver_beside(daemon: Daemon) -> None:
-    """Until the recorder is enrolled, which it may be while it runs, this costs next to nothing."""
+async def deliver_beside(daemon: Daemon, policy: int = 0) -> None:
+    """`policy` is the version that it runs. Until it is enrolled, which may be later, this costs next to nothing."""
     store = daemon.store
     enrolment, outbox = Enrolment(store.path.parent), Outbox(store)
     while not enrolment.stamp():  # noqa: ASYNC110 (another process makes the file)
         await asyncio.sleep(_EVERY_S)
     await asyncio.to_thread(import_module, "cardiophase.delivery.sending")  # too slow for the event loop
+    from cardiophase.delivery.report import Running
     from cardiophase.delivery.sending import Sender
 
-    sender = Sender(store)
+    sender = Sender(store, running=Running(policy, lambda: daemon.is_idle and not daemon.session.tested))
     sending = asyncio.create_task(sender.keep_sending())
     try:
         while True:

@@ -42,6 +42,7 @@ RULES = {
     "people": {"mode": Rule(str, choices=("home", "site")), "idle_s": Rule(float, (1, 86_400))},
     "panel": {"enabled": Rule(bool), **dict.fromkeys(vars(Pins()), Rule(int, (0, 27)))},
     "voice": {"enabled": Rule(bool)},
+    "retention": {"days": Rule(float, (1, 3650))},
 }
 LANGUAGE = Rule(str, choices=LANGUAGES)
 
@@ -77,7 +78,8 @@ def checked(tables: dict[str, Any]) -> Settings:
         raise InputError(f"page.host is {page.host!r}, which opens the page to the network: set page.password too")
     if people.on_site and test.person:
         raise InputError('with people.mode = "site" everyone signs in for themselves: leave out test.person')
-    return Settings(sensor, test, page, limits, people, _signals(tables, people), language)
+    keep_days = tables.get("retention", {}).get("days")
+    return Settings(sensor, test, page, limits, people, _signals(tables, people), language, keep_days)
 
 
 def _signals(tables: dict[str, Any], people: PeopleSettings) -> SignalSettings:

@@ -56,3 +56,5 @@ class Settings:
     people: PeopleSettings = PeopleSettings()
     signals: SignalSettings = SignalSettings()
     language: str = "en"
+    keep_days: float | None = None  # after the clinic has received a test; None is for good
+    policy: int = 0  # the version of the clinic's that is among these

@@ -8,18 +8,17 @@ from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from typing import Any
 
-from cardiophase.analysis.followup.baseline import CODE, Resting, kind_of
+from cardiophase.analysis.followup.baseline import Resting, kind_of
 from cardiophase.analysis.followup.beat_template import BeatTemplate
 from cardiophase.analysis.followup.history import DatedTest, Moment
-from cardiophase.core.errors import InputError
+from cardiophase.analysis.followup.summaries import may_serve
 from cardiophase.core.trend import SIMULATED, TREND_TESTS
 from cardiophase.store import order
 from cardiophase.store.database import transaction
 from cardiophase.store.records import Store
-from cardiophase.store.rows import SELECT_TESTS, NewTest, StoredTest, is_still_green, stored_test
+from cardiophase.store.rows import DAMAGE, SELECT_TESTS, NewTest, StoredTest, is_still_green, stored_test
 
 _FIRST_TESTS, _MONTHLY_TESTS = 100, 8  # more than a baseline takes, and few enough to read after years
-_DAMAGE = (InputError, ValueError, TypeError, OverflowError, RecursionError)
 
 
 @dataclass(frozen=True)
@@ -82,7 +81,7 @@ def read_entry(store: Store, test_id: str) -> Entry | None:
 
 def template_from(stored: Any) -> BeatTemplate | None:
     """None if it is damaged, which `doctor` reports."""
-    with suppress(*_DAMAGE):
+    with suppress(*DAMAGE):
         return BeatTemplate.from_dict(stored)
     return None
 
@@ -115,26 +114,23 @@ def _thinned(rows: Iterable[sqlite3.Row]) -> Iterator[sqlite3.Row]:
 
 
 def _entry(connection: sqlite3.Connection, test_id: str) -> Entry | None:
-    with suppress(*_DAMAGE):
+    with suppress(*DAMAGE):
         row = connection.execute(f"{SELECT_TESTS} WHERE id = ?", (test_id,)).fetchone()
         return Entry(stored_test(row), _template(row)) if row else None
     return None
 
 
 def _template(row: sqlite3.Row) -> BeatTemplate | None:
-    with suppress(*_DAMAGE):
+    with suppress(*DAMAGE):
         return template_from(json.loads(row["signature"]))
     return None
 
 
 def _resting(connection: sqlite3.Connection, number: int) -> Resting | None:
-    """Any light may serve, so that a lasting finding costs nobody their baseline. A danger or a change may not."""
     row = connection.execute("SELECT * FROM tests WHERE number = ?", (number,)).fetchone()
-    with suppress(*_DAMAGE, LookupError):
+    with suppress(*DAMAGE):
         result, template = json.loads(row["result"]), _template(row)
-        is_danger = result["light"] == "red" and result.get("act") != "today"
-        is_change = any(reason["code"] == CODE for reason in result["reasons"])
-        if template and not (is_danger or is_change) and is_still_green(row):
+        if template and may_serve(result) and is_still_green(row):
             day = moment_of(datetime.fromisoformat(row["taken_at"])).day
             return Resting(day, template, kind_of(result["rhythm"], result["qrs_ms"]))
     return None

@@ -42,7 +42,7 @@ def add(
 
 def set_marked(connection: sqlite3.Connection, person: str, marked: Sequence[KnownFinding]) -> None:
     """Makes these the findings that clinicians have marked. One whose test has gone has no accepted test here."""
-    before = {each.code: each.test_id for each in of(connection, person) if each.by is not None}
+    before = {each.code: each.template and each.test_id for each in of(connection, person) if each.by is not None}
     for code in before.keys() - {each.code for each in marked}:
         remove(connection, person, code)
     for each in marked:

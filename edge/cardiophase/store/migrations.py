@@ -139,4 +139,31 @@ _SECOND = (
     ),
 )
 
-MIGRATIONS: tuple[tuple[str, ...], ...] = (_FIRST, _SECOND)
+_THIRD = (
+    "ALTER TABLE people ADD COLUMN staff_number TEXT",  # as the clinic's roster spells it; NULL for one added here
+    "ALTER TABLE people ADD COLUMN listed_number TEXT",  # in place of `number`, which one added here may have too
+    "ALTER TABLE people ADD COLUMN consent_id TEXT NOT NULL DEFAULT ''",  # of the last agreement or withdrawal
+    "ALTER TABLE people ADD COLUMN left_at TEXT",  # by the clinic's clock
+    "ALTER TABLE people ADD COLUMN unconfirmed INTEGER NOT NULL DEFAULT 0",  # a feed began anew, and has not named them
+    "ALTER TABLE people ADD COLUMN merged_into TEXT REFERENCES people (id) ON DELETE CASCADE",  # once nobody is here
+    "CREATE INDEX people_by_listed_number ON people (listed_number)",
+    "CREATE INDEX people_by_badge ON people (badge)",
+    "CREATE INDEX people_by_name ON people (name COLLATE NOCASE)",
+    "CREATE INDEX people_added_here ON people (staff_number) WHERE staff_number IS NULL",
+    *(f"CREATE INDEX people_{name} ON people ({name}) WHERE {name} NOT NULL" for name in ("left_at", "merged_into")),
+    "CREATE INDEX people_unconfirmed ON people (id) WHERE unconfirmed",
+    "ALTER TABLE tests ADD COLUMN summary TEXT",  # NULL for a whole test; else it was taken `here` or `elsewhere`
+    "ALTER TABLE tests ADD COLUMN received_at TEXT",  # soon after its receipt, by the clinic's clock
+    """CREATE INDEX tests_by_receipt ON tests (received_at) WHERE synced_at NOT NULL AND summary IS NULL""",
+    """CREATE TABLE updates (
+            number INTEGER PRIMARY KEY AUTOINCREMENT,  -- their order
+            id TEXT NOT NULL UNIQUE,
+            person TEXT NOT NULL,                      -- on the roster; they may have been erased since
+            kind TEXT NOT NULL,
+            replaces TEXT NOT NULL,                    -- the consent's id, or the PIN's hash, before it
+            value TEXT NOT NULL
+        )""",
+    "CREATE INDEX updates_by_person ON updates (person)",
+)
+
+MIGRATIONS: tuple[tuple[str, ...], ...] = (_FIRST, _SECOND, _THIRD)

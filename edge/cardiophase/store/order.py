@@ -4,15 +4,20 @@ import sqlite3
 from collections.abc import Iterable
 from datetime import UTC, datetime
 
-COLUMNS = "tests.number, taken_at, source, clock_set"  # what `in_order` reads
+COLUMNS = "tests.number, taken_at, source, clock_set, summary"  # what `in_order` reads
 
 
 def in_order(rows: Iterable[sqlite3.Row]) -> list[sqlite3.Row]:
-    """Takes rows as they were stored. A file goes by its date; other tests keep their order, whatever the clock did."""
+    """Takes rows as they were stored. This recorder's tests keep their order, whatever its clock did.
+
+    A file, and a test from another recorder, go by their dates.
+    """
     placed, latest = [], datetime.min.replace(tzinfo=UTC)
     for row in rows:
         place = time_of(row)
-        if not (place and row["source"] == "import" and row["clock_set"]):
+        if place and row["summary"] == "elsewhere":
+            latest = max(latest, place)
+        elif not (place and row["source"] == "import" and row["clock_set"]):
             place = latest = max(latest, place or latest)
         placed.append((place, row))
     return [row for _, row in sorted(placed, key=lambda each: each[0])]

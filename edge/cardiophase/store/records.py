@@ -15,7 +15,7 @@ from cardiophase.core import clock, symptoms
 from cardiophase.core.diary import Diary
 from cardiophase.core.errors import CardiophaseError, InputError
 from cardiophase.core.known import KnownFinding
-from cardiophase.store import known, order, people, withdrawals
+from cardiophase.store import known, order, people, updates, withdrawals
 from cardiophase.store.database import DamagedError, transaction
 from cardiophase.store.people import Person
 from cardiophase.store.rows import (
@@ -35,6 +35,7 @@ FILE_NAME = "tests.sqlite3"
 GUESTS = "guests"  # in place of a person's id
 _ENCODING = "zlib-float64le"
 _PAGE = 200
+_WHOLE = "id = ? AND summary IS NULL"
 
 
 class Store:
@@ -62,7 +63,7 @@ class Store:
             agreed = connection.execute("SELECT 1 FROM people WHERE id = ? AND share", (row["person"],)).fetchone()
             row["share"] = row["share"] or bool(agreed)
             if earlier := _stored_before(connection, row):
-                connection.execute("UPDATE tests SET share = share OR ? WHERE id = ?", (row["share"], earlier))
+                connection.execute(f"UPDATE tests SET share = share OR ? WHERE {_WHOLE}", (row["share"], earlier))
                 return earlier
             insert = f"INSERT INTO tests ({', '.join(row)}) VALUES ({', '.join(f':{key}' for key in row)})"
             number = connection.execute(insert, row).lastrowid
@@ -85,7 +86,7 @@ class Store:
 
     def set_diary(self, test_id: str, diary: Diary) -> None:
         """Replaces what was noted with that test. An empty diary removes it."""
-        self._one("SELECT 1 FROM tests WHERE id = ?", test_id)
+        self._one(f"SELECT 1 FROM tests WHERE {_WHOLE}", test_id)
         stored = None if diary.is_empty else json.dumps(vars(diary))
         with transaction(self.path, write=True) as connection:
             connection.execute("UPDATE tests SET diary = ? WHERE id = ?", (stored, test_id))
@@ -119,7 +120,7 @@ class Store:
         """
         if not self.exists():
             return
-        whose = "? IS NULL" if not person else f"person IS nullif(?, '{GUESTS}')"
+        whose = "summary IS NULL AND " + ("? IS NULL" if not person else f"person IS nullif(?, '{GUESTS}')")
         index = self._select(f"SELECT {order.COLUMNS} FROM tests WHERE {whose} ORDER BY number", person)
         numbers = [row["number"] for row in (index if as_stored else order.in_order(index))][-(last or 0) :]
         for start in range(0, len(numbers), _PAGE):
@@ -132,7 +133,7 @@ class Store:
                     on_damage(error)
 
     def test(self, test_id: str) -> StoredTest:
-        return self._stored_test(self._one(f"{SELECT_TESTS} WHERE id = ?", test_id))
+        return self._stored_test(self._one(f"{SELECT_TESTS} WHERE {_WHOLE}", test_id))
 
     def recording(self, test_id: str) -> Recording:
         """The samples exactly as they were added."""
@@ -140,7 +141,7 @@ class Store:
 
         from cardiophase.core.recording import Recording
 
-        row = self._one("SELECT * FROM tests LEFT JOIN samples ON test = number WHERE id = ?", test_id)
+        row = self._one(f"SELECT * FROM tests LEFT JOIN samples ON test = number WHERE {_WHOLE}", test_id)
         try:
             raw = zlib.decompress(row["data"] or b"")
         except (zlib.error, TypeError):
@@ -189,20 +190,16 @@ class Store:
             return known.remove(connection, person, code)
 
     def set_consent(self, person: str, agreed: bool, *, earlier: bool = False) -> None:
-        """Consent holds for this person's later tests, and their `earlier` ones if so. Withdrawing holds for all.
-
-        With consent, only a clinician says what is known, so the findings that the person recorded themselves go.
-        """
+        """Consent holds for this person's later tests, and their `earlier` ones if so. Withdrawing holds for all."""
         with transaction(self.path, write=True) as connection:
             if agreed:
-                connection.execute("UPDATE people SET share = 1 WHERE id = ?", (person,))
-                connection.execute("UPDATE tests SET share = 1 WHERE person = ? AND ?", (person, earlier))
-                connection.execute("DELETE FROM known WHERE person = ? AND clinician IS NULL", (person,))
+                people.agree(connection, person, earlier=earlier)
+                updates.queue(connection, person, "agree_earlier" if earlier else "agree")
             else:
                 withdrawals.withdraw(connection, self.path, person)
 
     def share_test(self, test_id: str, agreed: bool) -> None:
-        self._one("SELECT 1 FROM tests WHERE id = ?", test_id)
+        self._one(f"SELECT 1 FROM tests WHERE {_WHOLE}", test_id)
         with transaction(self.path, write=True) as connection:
             if agreed:
                 connection.execute("UPDATE tests SET share = 1 WHERE id = ?", (test_id,))
@@ -255,7 +252,7 @@ def _add_symptoms(connection: sqlite3.Connection, test_id: str, codes: Iterable[
 
 def _stored_before(connection: sqlite3.Connection, row: dict[str, Any]) -> str | None:
     """By its id too, since a write that reported a failure may have reached the disk all the same."""
-    query = f"""{SELECT_TESTS} WHERE id = :id OR (
+    query = f"""{SELECT_TESTS} WHERE id = :id OR (summary IS NULL AND
                sha256 = :sha256 AND source = 'import' AND :source = 'import' AND rate_hz = :rate_hz
                AND calibrated = :calibrated AND highpass_hz IS :highpass_hz AND lead IS :lead AND person IS :person)"""
     for found in connection.execute(query, row).fetchall():

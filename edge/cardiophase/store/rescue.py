@@ -12,9 +12,10 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from cardiophase.core.errors import CardiophaseError
+from cardiophase.store import state
 from cardiophase.store.database import CorruptStoreError, transaction
 
-_TABLES = ("people", "known", "tests", "samples", "notes", "outbox", "retractions", "withdrawals", "state")
+_TABLES = ("people", "known", "tests", "samples", "notes", "outbox", "retractions", "withdrawals", "updates", "state")
 _MAX_MISSES = 5000  # unreadable rows on end, before a table is given up
 _PAGE_BYTES = 4096
 
@@ -81,13 +82,15 @@ def _carry_over(damaged: Path, new: Path) -> int:
             columns = [column["name"] for column in target.execute(f"PRAGMA table_info({table})")]
             for row in _readable_rows(source, table):
                 values = {column: row[column] for column in columns if column in row}
+                values.pop("merged_into", None)  # it may name a later row; the feed brings it again
                 if table == "tests":
                     _mend_links(target, values)
                 insert = f"INSERT OR {'REPLACE' if table == 'outbox' else 'IGNORE'} INTO {table} ({', '.join(values)})"
                 with suppress(sqlite3.IntegrityError):  # it belonged to a test that is lost
                     target.execute(f"{insert} VALUES ({', '.join('?' * len(values))})", list(values.values()))
         target.execute("DELETE FROM outbox WHERE kind = 'test' AND test_id NOT IN (SELECT id FROM tests WHERE share)")
-        return int(target.execute("SELECT count(*) FROM tests").fetchone()[0])
+        target.execute("DELETE FROM state WHERE key = ?", (state.FEED_CURSOR,))  # the clinic has what is lost of it
+        return int(target.execute("SELECT count(*) FROM tests WHERE summary IS NULL").fetchone()[0])
 
 
 def _open(damaged: Path, empty: Path) -> sqlite3.Connection:

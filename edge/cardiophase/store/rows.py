@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 Source = Literal["sensor", "import", "demo", "replay"]
 DeliveryState = Literal["sent", "waiting", "not_sent", "rejected"]
 
-_DAMAGE = (ValueError, TypeError, LookupError, ArithmeticError, RecursionError)
+DAMAGE = (ValueError, TypeError, LookupError, ArithmeticError, RecursionError)
 _EFFORT = 3  # the light waits for this; the default takes three times as long to save a tenth
 
 SELECT_TESTS = """SELECT *,
@@ -75,10 +75,11 @@ class StoredTest:
     reopened: bool = field(default=False, metadata={"listed": False})
     draft_symptoms: tuple[str, ...] = field(default=(), metadata={"listed": False})  # among `symptoms`, but not final
     diary: Diary | None = None
+    is_summary: bool = field(default=False, metadata={"listed": False})  # see `store.summaries`
 
     @cached_property
     def analysis(self) -> Analysis:
-        return Analysis.from_dict(self.result, complete=True)
+        return Analysis.from_dict(self.result, complete=not self.is_summary)
 
     @property
     def local_time(self) -> datetime:
@@ -176,7 +177,7 @@ def stored_test(row: sqlite3.Row) -> StoredTest:
         for moment in (test.taken_at, *(note["written_at"] for note in test.clinic_notes)):
             datetime.fromisoformat(moment).astimezone()
         test.verdict, test.subject  # noqa: B018 (reads the result)
-    except _DAMAGE as error:
+    except DAMAGE as error:
         raise InputError(str(error) if isinstance(error, InputError) else "a value cannot be read") from error
     return test
 
@@ -184,7 +185,7 @@ def stored_test(row: sqlite3.Row) -> StoredTest:
 def is_still_green(row: sqlite3.Row) -> bool:
     try:
         return verdict_of("green", **_grounds(row)).light == "green"
-    except _DAMAGE:
+    except DAMAGE:
         return False
 
 
@@ -223,6 +224,7 @@ def _stored_test(row: sqlite3.Row) -> StoredTest:
         delivery=_delivery(row),
         draft_symptoms=symptom_codes(row["draft_symptoms"]),
         diary=None if row["diary"] is None else from_plain(Diary, json.loads(row["diary"])),
+        is_summary=row["summary"] is not None,
         **_grounds(row),
     )
 

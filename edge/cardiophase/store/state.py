@@ -2,6 +2,9 @@
 
 import sqlite3
 
+FEED_CURSOR = "feed_cursor"
+BADGE_SALT = "badge_salt"  # of every badge on the clinic's roster
+
 
 def read(connection: sqlite3.Connection, key: str) -> str:
     row = connection.execute("SELECT CAST(value AS TEXT) FROM state WHERE key = ?", (key,)).fetchone()

@@ -6,7 +6,7 @@ import secrets
 import sqlite3
 from pathlib import Path
 
-from cardiophase.store import state
+from cardiophase.store import state, updates
 
 _LOG_NAME = "withdrawals.log"
 _APPLIED_BYTES = "withdrawals_bytes"
@@ -40,6 +40,9 @@ def apply(connection: sqlite3.Connection, database: Path) -> None:
     connection.create_function("is_withdrawn", 1, lambda key: _digest(str(key)) in digests)
     connection.execute("UPDATE people SET share = 0 WHERE share AND is_withdrawn(id)")
     connection.execute("UPDATE tests SET share = 0 WHERE share AND (is_withdrawn(id) OR is_withdrawn(person))")
+    entries = {digest: entry for entry, digest in new.items()}
+    for row in connection.execute("SELECT id FROM people WHERE staff_number NOT NULL AND is_withdrawn(id)").fetchall():
+        updates.queue(connection, row["id"], "withdraw", update_id=entries[_digest(row["id"])])
     connection.executemany("INSERT INTO withdrawals VALUES (?)", [(entry,) for entry in new])
     state.write(connection, _APPLIED_BYTES, str(len(data)))
 

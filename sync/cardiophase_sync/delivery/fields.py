@@ -3,8 +3,9 @@
 import json
 import math
 import re
+from collections.abc import Callable
 from datetime import UTC, datetime
-from typing import Any
+from typing import Any, TypeVar
 
 from cardiophase_sync.delivery.messages import ProtocolError
 from cardiophase_sync.delivery.topics import ID
@@ -12,6 +13,8 @@ from cardiophase_sync.delivery.topics import ID
 _UNSTORABLE = re.compile("[\0\ud800-\udfff]")
 _MAX_COUNT = 2**31 - 1
 _MAX_MAGNITUDE = 1e15
+
+_T = TypeVar("_T")
 
 
 class Fields:
@@ -35,6 +38,9 @@ class Fields:
 
     def object(self, key: str) -> "Fields":
         return Fields(self.values.get(key), key)
+
+    def optional(self, key: str, read: Callable[["Fields"], _T]) -> _T | None:
+        return read(self.object(key)) if self.has(key) else None
 
     def objects(self, key: str, limit: int) -> list["Fields"]:
         return [Fields(item, f"an item of {key}") for item in self._list(key, limit)]

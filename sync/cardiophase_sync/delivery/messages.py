@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any, Literal
 
+from cardiophase_sync.delivery.feed import Basis, Changes, MarkedFinding, PolicyRefusal, Update
+
 Kind = Literal["test", "original"]
 Entry = tuple[Kind, str]  # in an outbox: what to send, and of which test
 
@@ -12,6 +14,7 @@ ACTS = ("now", "today", "week")
 SEXES = ("F", "M")
 MAX_SAMPLES = 6_000_000  # in a record: the longest test at the highest rate
 MAX_ITEMS = 100  # in any list of a message
+MAX_NAME, MAX_LINE, MAX_NOTE = 200, 500, 10_000  # characters
 
 
 class ProtocolError(ValueError):
@@ -22,6 +25,7 @@ class ProtocolError(ValueError):
 class PersonRef:
     id: str
     name: str | None = field(default=None, repr=False)
+    listed: bool = False  # the id is the one on the clinic's roster
 
 
 @dataclass(frozen=True)
@@ -56,6 +60,7 @@ class Submission:
     clock_set: bool | None = None  # whether a time server had confirmed `taken_at`; None if the device does not say
     boot: Boot | None = None  # at the test
     replaces: str | None = None  # its id before it changed owner
+    basis: Basis | None = None  # for the other recorders of a person on the roster
 
 
 @dataclass(frozen=True)
@@ -89,22 +94,16 @@ class Status:
     software: str = "unknown"
     received: tuple[str, ...] = ()
     refused: tuple[str, ...] = ()
-    features: tuple[str, ...] = ()  # "review", "known": it takes letters of that kind
+    features: tuple[str, ...] = ()  # "review", "known": it takes letters of that kind; "site": it follows the feed
     boot: Boot | None = None
     session: str | None = None
     previous_session: str | None = None
     rejections: tuple[str, ...] = ()  # why tests were set aside, each reason once
     retractions: tuple[Retraction, ...] = ()
-
-
-@dataclass(frozen=True)
-class MarkedFinding:
-    """A finding that a clinician has marked as known, and the test that they accepted with it."""
-
-    code: str
-    test_id: str
-    by: str
-    at: datetime
+    cursor: str | None = None  # of the last page of the feed that it has stored
+    updates: tuple[Update, ...] = ()
+    policy: int = 0  # the version that it runs
+    policy_refusal: PolicyRefusal | None = None
 
 
 @dataclass(frozen=True)
@@ -134,3 +133,5 @@ class Mail:
     letters: tuple[ClinicMessage, ...] = ()
     refusal: str | None = None  # why the clinic takes nothing from this device: revoked or unknown
     retracted: tuple[str, ...] = ()  # the tests whose retraction it has stored
+    updated: tuple[str, ...] = ()  # the updates that it has dealt with
+    changes: Changes | None = None

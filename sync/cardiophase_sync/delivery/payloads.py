@@ -6,17 +6,27 @@ from dataclasses import asdict
 from datetime import datetime
 from typing import Any
 
+from cardiophase_sync.delivery.feed_payloads import (
+    read_basis,
+    read_changes,
+    read_marked,
+    read_refusal,
+    read_review,
+    read_update,
+)
 from cardiophase_sync.delivery.fields import Fields
 from cardiophase_sync.delivery.messages import (
     ACTS,
     LIGHTS,
     MAX_ITEMS,
+    MAX_LINE,
+    MAX_NAME,
+    MAX_NOTE,
     SEXES,
     Boot,
     ClinicMessage,
     Kind,
     Mail,
-    MarkedFinding,
     Original,
     PersonRef,
     ProtocolError,
@@ -29,9 +39,6 @@ from cardiophase_sync.delivery.messages import (
 MAX_PAYLOAD_BYTES = 8 * 2**20
 MAX_PACKET_BYTES = MAX_PAYLOAD_BYTES + 1024  # with the topic
 MAX_JSON_BYTES = 512 * 2**10
-MAX_NAME = 200
-_MAX_LINE = 500
-_MAX_NOTE = 10_000
 _MAX_UPTIME_S = 1e9
 
 
@@ -48,26 +55,26 @@ def encode(message: Submission | Original | Receipt | Status | Mail) -> bytes:
 
 def decode_test(payload: bytes) -> Submission:
     fields, record = _unpack(payload)
-    person = fields.object("person") if fields.has("person") else None
     return Submission(
         id=fields.id("id"),
         taken_at=fields.time("taken_at"),
         result=_checked_result(fields.object("result")),
         record=record,
-        person=PersonRef(person.id("id"), person.optional_text("name", MAX_NAME)) if person else None,
+        person=fields.optional("person", _person),
         symptoms=fields.ids("symptoms", MAX_ITEMS) if fields.has("symptoms") else None,
         after_load=fields.flag("after_load"),
         source=fields.id("source"),
-        software=fields.text("software", _MAX_LINE),
+        software=fields.text("software", MAX_LINE),
         clock_set=fields.flag("clock_set") if fields.has("clock_set") else None,
-        boot=_boot(fields),
+        boot=fields.optional("boot", _boot),
         replaces=fields.id("replaces") if fields.has("replaces") else None,
+        basis=fields.optional("basis", read_basis),
     )
 
 
 def decode_original(payload: bytes) -> Original:
     fields, record = _unpack(payload)
-    refusal = fields.optional_text("refusal", _MAX_LINE)
+    refusal = fields.optional_text("refusal", MAX_LINE)
     if bool(record) == bool(refusal):
         raise ProtocolError("an original has either a record or a refusal")
     return Original(fields.id("id"), record, refusal)
@@ -80,15 +87,19 @@ def decode_status(payload: bytes) -> Status:
         nonce=fields.id("nonce"),
         backlog=fields.count("backlog"),
         set_aside=fields.count("set_aside"),
-        software=fields.text("software", _MAX_LINE),
+        software=fields.text("software", MAX_LINE),
         received=fields.ids("received", MAX_ITEMS),
         refused=fields.ids("refused", MAX_ITEMS),
         features=fields.ids("features", MAX_ITEMS),
-        boot=_boot(fields),
-        session=fields.optional_text("session", _MAX_LINE),
-        previous_session=fields.optional_text("previous_session", _MAX_LINE),
-        rejections=fields.texts("rejections", MAX_ITEMS, _MAX_LINE),
+        boot=fields.optional("boot", _boot),
+        session=fields.optional_text("session", MAX_LINE),
+        previous_session=fields.optional_text("previous_session", MAX_LINE),
+        rejections=fields.texts("rejections", MAX_ITEMS, MAX_LINE),
         retractions=tuple(Retraction(each.id("test_id"), each.id("reason")) for each in retractions),
+        cursor=fields.id("cursor") if fields.has("cursor") else None,
+        updates=tuple(map(read_update, fields.objects("updates", MAX_ITEMS))),
+        policy=fields.count("policy") if fields.has("policy") else 0,
+        policy_refusal=fields.optional("policy_refusal", read_refusal),
     )
 
 
@@ -96,20 +107,33 @@ def decode_receipt(payload: bytes) -> Receipt:
     fields = _plain(payload)
     kind: Kind = "test" if fields.choice("kind", ("test", "original")) == "test" else "original"
     crc32 = fields.count("parcel_crc32", most=2**32 - 1) if fields.has("parcel_crc32") else None
-    return Receipt(kind, fields.id("id"), fields.optional_text("rejection", _MAX_LINE), crc32)
+    return Receipt(kind, fields.id("id"), fields.optional_text("rejection", MAX_LINE), crc32)
 
 
 def decode_mail(payload: bytes) -> Mail:
     fields = _plain(payload)
-    letters = tuple(map(_letter, fields.objects("letters", MAX_ITEMS)))
     return Mail(
-        fields.id("nonce"), letters, fields.optional_text("refusal", _MAX_LINE), fields.ids("retracted", MAX_ITEMS)
+        nonce=fields.id("nonce"),
+        letters=tuple(map(_letter, fields.objects("letters", MAX_ITEMS))),
+        refusal=fields.optional_text("refusal", MAX_LINE),
+        retracted=fields.ids("retracted", MAX_ITEMS),
+        updated=fields.ids("updated", MAX_ITEMS),
+        changes=fields.optional("changes", read_changes),
     )
 
 
+def size_bytes(item: Any) -> int:
+    """Of a part of a message, as it would be sent."""
+    return len(_json(asdict(item)))
+
+
+def _person(fields: Fields) -> PersonRef:
+    return PersonRef(fields.id("id"), fields.optional_text("name", MAX_NAME), fields.flag("listed"))
+
+
 def _letter(fields: Fields) -> ClinicMessage:
-    words = fields.text("author", _MAX_LINE), fields.text("text", _MAX_NOTE)
-    reviews = tuple(map(_review, fields.objects("reviews", MAX_ITEMS)))
+    words = fields.text("author", MAX_LINE), fields.text("text", MAX_NOTE)
+    reviews = tuple(map(read_review, fields.objects("reviews", MAX_ITEMS)))
     is_of_person = fields.id("kind") == "known"
     return ClinicMessage(
         fields.id("id"),
@@ -120,27 +144,11 @@ def _letter(fields: Fields) -> ClinicMessage:
         reviews,
         fields.flag("reopened"),
         fields.id("person_id") if is_of_person else None,
-        tuple(map(_marked, fields.objects("known", MAX_ITEMS))),
+        tuple(map(read_marked, fields.objects("known", MAX_ITEMS))),
     )
 
 
-def _marked(fields: Fields) -> MarkedFinding:
-    return MarkedFinding(fields.id("code"), fields.id("test_id"), fields.text("by", _MAX_LINE), fields.time("at"))
-
-
-def _review(fields: Fields) -> dict[str, Any]:
-    return {
-        "by": fields.text("by", _MAX_LINE),
-        "at": fields.time("at").isoformat(),
-        "light": fields.choice("light", LIGHTS) if fields.has("light") else None,
-        "symptoms": fields.ids("symptoms", MAX_ITEMS),
-    }
-
-
-def _boot(fields: Fields) -> Boot | None:
-    if not fields.has("boot"):
-        return None
-    boot = fields.object("boot")
+def _boot(boot: Fields) -> Boot:
     if not 0 <= (uptime_s := boot.optional_number("uptime_s") or 0) <= _MAX_UPTIME_S:
         raise ProtocolError("uptime_s is not a time since a start")
     return Boot(boot.id("id"), uptime_s)
@@ -149,7 +157,7 @@ def _boot(fields: Fields) -> Boot | None:
 def _checked_result(result: Fields) -> dict[str, Any]:
     """Checks the keys that a clinic sorts and lists by. The others are kept as they came."""
     result.choice("light", LIGHTS)
-    for key, longest in (("reasons", _MAX_NOTE), ("statements", _MAX_LINE)):
+    for key, longest in (("reasons", MAX_NOTE), ("statements", MAX_LINE)):
         for message in result.objects(key, MAX_ITEMS):
             message.id("code")
             message.text("text", longest)
@@ -191,6 +199,6 @@ def _unpack(payload: bytes) -> tuple[Fields, bytes]:
     return fields, inflater.unused_data
 
 
-def _check_size(what: str, size_bytes: int, limit_bytes: int) -> None:
-    if size_bytes > limit_bytes:
+def _check_size(what: str, found_bytes: int, limit_bytes: int) -> None:
+    if found_bytes > limit_bytes:
         raise ProtocolError(f"{what} is larger than the limit of {limit_bytes:,} bytes")

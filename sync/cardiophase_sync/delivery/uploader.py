@@ -51,12 +51,19 @@ class Outbox(Protocol):
         """How many entries wait, and how many were set aside."""
 
 
-class Reporter(Protocol):
-    """Tells the clinic more of the device than its backlog. Called in threads."""
+class Reporter:
+    """Tells the clinic more of the device than its backlog; this one adds nothing. Called in threads."""
 
-    def completed(self, status: Status) -> Status: ...
+    def completed(self, status: Status) -> Status:
+        return status
 
-    def answered(self, mail: Mail) -> None: ...
+    def answered(self, mail: Mail) -> bool:
+        """Whether there is more to fetch, or to confirm."""
+        return False
+
+    def has_news(self) -> bool:
+        """Whether a status should not wait for the heartbeat."""
+        return False
 
 
 @dataclass(frozen=True)
@@ -80,7 +87,7 @@ class Uploader:
         self._outbox = outbox
         self._timing = timing
         self._software = software
-        self._reporter = reporter
+        self._reporter = reporter or Reporter()
         self._refused: list[str] = []  # the clinic offers these letters again at the next connection
         self._unanswered: Counter[Entry] = Counter()
         self._sent_crc32: dict[Entry, int] = {}
@@ -102,18 +109,20 @@ class Uploader:
         if self._heartbeat_is_due():
             await self.check_in()
             self._unanswered.clear()
+        elif await asyncio.to_thread(self._reporter.has_news):
+            await self.check_in()
 
     async def check_in(self, deadline: float | None = None) -> None:
         """Reports the backlog and fetches the mail. The answer shows that the clinic is there, not just its broker."""
         received: tuple[str, ...] = ()
         while True:
             mail = await self._ask(received, deadline)
-            if self._reporter:
-                await asyncio.to_thread(self._reporter.answered, mail)
-            if not (letters := [letter for letter in mail.letters if letter.id not in self._refused]):
+            goes_on = await asyncio.to_thread(self._reporter.answered, mail)
+            if letters := [letter for letter in mail.letters if letter.id not in self._refused]:
+                refused = await asyncio.to_thread(self._outbox.accept, letters)
+                self._refused += refused or ()
+            elif not goes_on:
                 break
-            refused = await asyncio.to_thread(self._outbox.accept, letters)
-            self._refused += refused or ()
             received, deadline = tuple(letter.id for letter in letters if letter.id not in self._refused), None
         self._checked_in_at = time.monotonic()
 
@@ -158,8 +167,7 @@ class Uploader:
     async def _ask(self, received: tuple[str, ...], deadline: float | None) -> Mail:
         counts, refused = await asyncio.to_thread(self._outbox.counts), tuple(self._refused[-MAX_ITEMS:])
         status = Status(secrets.token_hex(8), *counts, self._software, received, refused)
-        if self._reporter:
-            status = await asyncio.to_thread(self._reporter.completed, status)
+        status = await asyncio.to_thread(self._reporter.completed, status)
         clock = asyncio.get_running_loop().time
         deadline, repeat_at = deadline or clock() + self._timing.patience_s, clock()
         while clock() < deadline:

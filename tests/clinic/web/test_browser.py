@@ -68,7 +68,7 @@ async def use_calipers(page):
 async def test_a_doctor_logs_in_and_works_through_the_inbox_by_keyboard(practice, page):
     green, red, yellow = (practice.add_test(light, name=light.title()) for light in ("green", "red", "yellow"))
     await page.context.clear_cookies()
-    await page.open("/")
+    await page.open("/tests")
     await log_in(practice, page)
     await expect(page.locator("tbody .light:has(svg)")).to_have_text(["Red", "Yellow", "Green"])
     for key, test in (("n", red), ("r", yellow), ("n", green), ("n", yellow)):
@@ -128,14 +128,18 @@ async def test_markup_stays_text_and_every_page_fits_a_phone(practice, page):
     practice.add_device(MARKUP, "North")
     practice.add_device("Other", MARKUP)
     reasons = [{"code": "fast", "text": MARKUP}]
+    test_result = recorded()["result"] | {"reasons": reasons, "qrs_shape": MARKUP}
     for _ in range(2):
-        test = practice.add_test(name=MARKUP, result=recorded()["result"] | {"reasons": reasons, "qrs_shape": MARKUP})
+        test = practice.add_test(name=MARKUP, result=test_result)
     practice.logged_in("Bo", practice.north).send_form(f"/tests/{test.id}/review", comment=MARKUP, note=MARKUP)
     await page.set_viewport_size({"width": 375, "height": 700})
-    for path in ("/", "/people/1", "/fleet", "/admin/users", "/admin/users/1", f"/tests/{test.id}"):
+    practice.add_test("red", name=MARKUP, result=test_result | {"light": "red", "act": "now"})
+    practice.logged_in("Cy", practice.north).send_form("/cases/1/call", kind="reached", comment=MARKUP)
+    others = ("/people/1", "/cases/1", "/sites/1", "/fleet", "/admin/users", "/admin/users/1")
+    for path in ("/", "/tests", *others, f"/tests/{test.id}"):
         await page.open(path)
         await expect(page.locator("main")).to_contain_text(MARKUP)
-        if "tests" in path:
+        if "tests/" in path:
             await expect(page.locator(".figures")).to_contain_text(MARKUP)
         assert await page.locator("main img").count() == 0
         assert await page.evaluate("document.documentElement.scrollWidth") <= 375, path
@@ -143,7 +147,7 @@ async def test_markup_stays_text_and_every_page_fits_a_phone(practice, page):
 
 async def test_the_inbox_tells_of_new_tests(practice, page):
     await page.clock.install()
-    await page.open("/")
+    await page.open("/tests")
     practice.add_test(name="First")
     await page.clock.run_for(5000)
     await expect(page.locator("tbody")).to_contain_text("First")
@@ -154,7 +158,7 @@ async def test_the_inbox_tells_of_new_tests(practice, page):
 
 async def test_a_red_is_news_even_if_another_was_reviewed_meanwhile(practice, page):
     earlier = practice.add_test("red")
-    await page.open("/")
+    await page.open("/tests")
     with practice.database.write() as connection:
         reviews.review(connection, earlier.id, "Bo")
         intake.store_tests(connection, [(practice.north, submission("red"))])
@@ -180,7 +184,7 @@ async def test_the_inbox_fits_a_tablet_and_a_printed_test_has_its_review(practic
     test = practice.add_test("red", name="A person with a long double-barrelled name", source="import")
     practice.logged_in("Bo", practice.north).send_form(f"/tests/{test.id}/review", comment="Seen by me")
     await page.set_viewport_size({"width": 768, "height": 1024})
-    await page.open("/")
+    await page.open("/tests")
     await expect(page.locator("tbody td").last).to_be_in_viewport(ratio=0.99)
     await page.emulate_media(media="print")
     await page.open(f"/tests/{test.id}")

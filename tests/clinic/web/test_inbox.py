@@ -10,7 +10,6 @@ import pytest
 from cardiophase_clinic.access.rights import Rights
 from cardiophase_clinic.database import fleet, intake, reviews, tables
 from cardiophase_clinic.web import worklist
-from cardiophase_clinic.web.pages import downloads
 from cardiophase_clinic.web.worklist import Filters
 from cardiophase_sync.delivery.messages import LIGHTS, PersonRef, Status
 from tests.support.results import NOW, TODAY, as_released
@@ -67,7 +66,7 @@ def test_paging_gives_each_matching_test_once_and_in_order(either, monkeypatch, 
 
 def test_the_pages_link_up(practice):
     wanted = [test.id for test in fill(practice, 170) if test.site != "West"]
-    browser, link, found = practice.logged_in("Ada", practice.north, practice.south), "/", []
+    browser, link, found = practice.logged_in("Ada", practice.north, practice.south), "/tests", []
     while link:
         answer = browser.get(unescape(link))
         found += listed(answer)
@@ -80,13 +79,13 @@ def test_an_old_red_comes_first_and_next_goes_round(practice):
     green, red = practice.add_test("green"), practice.add_test("red", hours_ago=500)
     unwell = practice.add_test("green", hours_ago=1, symptoms=("tired",))
     browser = practice.logged_in("Ada", practice.north)
-    assert listed(browser.get("/")) == [red.id, unwell.id, green.id]
-    assert "tired" in browser.get("/").text
+    assert listed(browser.get("/tests")) == [red.id, unwell.id, green.id]
+    assert "tired" in browser.get("/tests").text
     led_to = [browser.get("/next", params={"after": worklist.place(test)}) for test in (red, unwell, green)]
     assert [each.headers["location"] for each in led_to] == [f"/tests/{test.id}" for test in (unwell, green, red)]
     browser.send_form(f"/tests/{red.id}/review")
-    assert listed(browser.get("/")) == [unwell.id, green.id, red.id]
-    assert browser.get("/next?light=red").headers["location"] == "/?light=red"
+    assert listed(browser.get("/tests")) == [unwell.id, green.id, red.id]
+    assert browser.get("/next?light=red").headers["location"] == "/tests?light=red"
 
 
 def findings(answer):
@@ -99,8 +98,8 @@ def test_reds_that_cannot_wait_come_before_those_that_can(either):
     hastened = either.add_test(result=TODAY.to_dict(), hours_ago=5, symptoms=("tired",))
     calm, yellow = either.add_test(result=TODAY.to_dict(), hours_ago=1), either.add_test("yellow")
     browser = either.logged_in("Ada", either.north)
-    assert listed(browser.get("/")) == [hastened.id, old.id, calm.id, yellow.id]
-    assert re.findall('data-act="([a-z]+)', browser.get("/").text) == ["now", "now", "today"]
+    assert listed(browser.get("/tests")) == [hastened.id, old.id, calm.id, yellow.id]
+    assert re.findall('data-act="([a-z]+)', browser.get("/tests").text) == ["now", "now", "today"]
     assert listed(browser.get("/?light=red")) == [hastened.id, old.id, calm.id]
     assert browser.get("/waiting").json().items() >= {"red": 3, "now": 2, "yellow": 1, "last_red": calm.id}.items()
 
@@ -111,7 +110,7 @@ def test_a_row_gives_the_reading_or_else_the_first_reason(practice):
         practice.add_test(result=result)
     overruled, browser = practice.add_test(result=TODAY.to_dict()), practice.logged_in("Ada", practice.north)
     browser.send_form(f"/tests/{overruled.id}/review", light="green")
-    assert findings(browser.get("/")) == [
+    assert findings(browser.get("/tests")) == [
         "Atrial fibrillation",
         "Atrial fibrillation, 84/min.",
         "Atrial fibrillation, 84/min. Changed from baseline.",
@@ -123,21 +122,27 @@ def test_a_devices_statements_stay_text_and_cannot_flood_the_inbox(either):
     statements = [{"code": "odd", "text": "<script>\0\ud800" + "x" * 400}] * 100
     test = either.add_test(result=TODAY.to_dict() | {"statements": statements})
     browser = either.logged_in("Ada", either.north)
-    [finding] = findings(browser.get("/"))
+    [finding] = findings(browser.get("/tests"))
     assert (finding[:8], len(finding), finding[-1]) == ("<script>", 400, "…")
-    for path in ("/", f"/tests/{test.id}"):
+    for path in ("/", "/tests", f"/tests/{test.id}"):
         page = browser.get(path).text
         assert ("<script>" in page, "&lt;script&gt;" in page) == (False, True)
 
 
-def test_the_csv_follows_the_filters_and_holds_no_formula(practice, monkeypatch):
+def test_the_csv_follows_the_filters_and_holds_no_formula(practice):
     practice.add_test("red", name="=1+1")
     practice.add_test("green")
     browser = practice.logged_in("Ada", practice.north)
     rows = csv.DictReader(io.StringIO(browser.get("/inbox.csv?light=red").content.decode("utf-8-sig")))
     assert [(row["light"], row["person"]) for row in rows] == [("red", "'=1+1")]
-    monkeypatch.setattr(downloads, "MAX_ROWS", 1)
-    assert "at most 1 tests" in browser.get("/inbox.csv").text
+
+
+def test_the_csv_has_every_test_however_many_and_each_is_logged(practice):
+    with practice.database.write() as connection:
+        intake.store_tests(connection, [(practice.north, submission()) for _ in range(10_050)])
+    lines = practice.logged_in("Ada", practice.north).get("/inbox.csv").text.splitlines()
+    assert sorted(int(line.partition(",")[0]) for line in lines[1:]) == list(range(1, 10_051))
+    assert practice.log(test=1) == practice.log(test=10_050) == [("Ada", "downloaded a list")]
 
 
 def test_the_fleet_shows_contact_backlog_and_retries_at_ones_sites(either):
@@ -148,7 +153,7 @@ def test_the_fleet_shows_contact_backlog_and_retries_at_ones_sites(either):
         fleet.note_contact(connection, either.north.device_id, Status("n", backlog=17, software="1.2"))
     page = either.logged_in("Bo", either.north).get("/fleet").text
     cells = [" ".join(re.sub("<[^>]+>", "", cell).split()) for cell in re.findall("<td.*?</td>", page, re.S)]
-    assert cells[:3] + cells[4:] == ["Lobby", "North", "Tests waiting Many retries", "17", "0", "8", "38 %", "1.2"]
+    assert cells[:3] + cells[4:] == ["Lobby", "North", "Tests waiting Many retries", "17", "0", "8", "38 %", "–", "1.2"]
     assert cells[3].endswith("just now")
     assert "Never connected" in either.logged_in("Ada", admin=True).get("/fleet").text
     assert len(either.rows(tables.devices)) == 2

@@ -129,7 +129,7 @@ def test_a_damaged_record_or_result_leaves_the_test_reviewable(practice, doctor)
         for tail in ("drawings", "download/pdf", "download/edf", "download/json"):
             assert doctor.get(f"/tests/{test.id}/{tail}").status_code in (200, 400)
     assert "cannot be shown" in doctor.get("/tests/1").text
-    for path in ("/", "/inbox.csv", "/fhir/Observation"):
+    for path in ("/", "/tests", "/inbox.csv", "/fhir/Observation"):
         assert doctor.get(path).status_code == 200
 
 
@@ -196,7 +196,7 @@ def test_fhir_searches_page_and_refuse_what_they_cannot_do(either):
 def test_a_database_out_of_reach_gets_one_line(practice, tmp_path):
     token = practice.add_user("Ada")
     practice.database.engine = Database(f"sqlite:///{tmp_path}/gone/clinic.sqlite3").engine
-    answer = practice.browser(token).get("/")
+    answer = practice.browser(token).get("/tests")
     assert (answer.status_code, "out of reach" in answer.text, str(tmp_path) in answer.text) == (503, True, False)
 
 

@@ -1,4 +1,4 @@
-"""Logging in and out, and a user's own password and key."""
+"""Logging in and out, and a user's own password, second factor and key."""
 
 import re
 import secrets
@@ -6,9 +6,10 @@ import secrets
 from starlette.responses import Response
 
 from cardiophase.core.errors import InputError
-from cardiophase_clinic.access import audit, passwords, sessions, users
+from cardiophase_clinic.access import audit, passwords, second_factor, sessions, users
 from cardiophase_clinic.access.login import WINDOW, ThrottledError, authenticate
 from cardiophase_clinic.web.context import COOKIE, RequestContext, redirect
+from cardiophase_clinic.web.qr_code import qr_code
 
 _OUR_PATH = re.compile(r"/(?!/)[\w/.?=&%+~-]*", re.ASCII)
 
@@ -22,7 +23,8 @@ def login_page(context: RequestContext) -> Response:
 def log_in(context: RequestContext) -> Response:
     name, back = context.form.get("name", ""), context.form.get("next", "/")
     try:
-        context.user = authenticate(context.database, name, context.form.get("password", ""), context.address)
+        password, code = context.form.get("password", ""), context.form.get("code", "")
+        context.user = authenticate(context.database, name, password, context.address, code)
     except InputError as error:
         throttled = isinstance(error, ThrottledError)
         page = context.page("login.html", 429 if throttled else 403, back=back, name=name, problem=error)
@@ -49,12 +51,16 @@ def stay_active(_: RequestContext) -> Response:
     return Response(status_code=204)
 
 
-def account_page(context: RequestContext, *, problem: object = None, key: str | None = None) -> Response:
+def account_page(
+    context: RequestContext, *, problem: object = None, key: str | None = None, secret: str = ""
+) -> Response:
     with context.database.read() as connection:
         summary = users.describe(context.user.rights, users.site_names(connection))
     limits = {"least": passwords.MIN_LENGTH, "key_days": sessions.LIFETIME["program"].days}
     shown = {"summary": summary, "problem": problem, "key": key, "done": context.query.get("done")}
-    return context.page("account.html", 400 if problem else 200, **shown, **limits)
+    secret = secret or second_factor.new_secret()  # it is stored only once a code has shown that an app has it
+    setup = {"secret": secret, "qr": qr_code(second_factor.setup_link(secret, context.user.name))}
+    return context.page("account.html", 400 if problem else 200, **shown, **limits, **setup)
 
 
 def change_password(context: RequestContext) -> Response:
@@ -72,6 +78,20 @@ def change_password(context: RequestContext) -> Response:
         users.set_password(connection, context.actor, context.user, new, must_change=False)
         token = sessions.start(connection, context.user.id, "browser")
     return context.with_cookie(redirect("/" if context.user.must_change else "/account?done=password"), token)
+
+
+def set_up_second_factor(context: RequestContext) -> Response:
+    secret = second_factor.checked_secret(context.form.get("secret", ""))
+    try:
+        if context.user.must_change:
+            raise InputError("choose a password of your own first")
+        authenticate(context.database, context.user.name, context.form.get("password", ""), context.address)
+        with context.database.write() as connection:
+            second_factor.enrol(connection, context.actor, context.user, secret, context.form.get("code", ""))
+            token = sessions.start(connection, context.user.id, "browser")
+    except InputError as error:
+        return account_page(context, problem=error, secret=secret)
+    return context.with_cookie(redirect("/account?done=second_factor"), token)
 
 
 def change_key(context: RequestContext) -> Response:

@@ -6,7 +6,7 @@ from sqlalchemy import Connection
 from starlette.responses import Response
 
 from cardiophase.core.errors import InputError
-from cardiophase_clinic.access import audit, users
+from cardiophase_clinic.access import audit, second_factor, users
 from cardiophase_clinic.access.lookup import MAX_SEARCH, number
 from cardiophase_clinic.access.rights import Rights, User, load_user
 from cardiophase_clinic.database.text import checked
@@ -54,6 +54,18 @@ def reset_password(context: RequestContext) -> Response:
     return users_page(context, issued=(user.name, password))
 
 
+def reset_second_factor(context: RequestContext) -> Response:
+    with context.database.write() as connection:
+        second_factor.reset(connection, context.actor, _user(context, connection))
+    return redirect("/admin/users")
+
+
+def require_second_factor(context: RequestContext) -> Response:
+    with context.database.write() as connection:
+        second_factor.require(connection, context.actor, required=context.form.get("required") == "yes")
+    return redirect("/admin/users")
+
+
 def audit_page(context: RequestContext) -> Response:
     asked = {key: context.query.get(key, "").strip() for key in ("actor", "test", "person")}
     test, person = (number(asked[key]) or 0 if asked[key] else None for key in ("test", "person"))
@@ -62,7 +74,7 @@ def audit_page(context: RequestContext) -> Response:
         found = audit.entries(connection, actor=actor, test=test, person=person, before=before, limit=PAGE_ENTRIES + 1)
         actors = [user.name for user in users.all_users(connection)]
     older = urlencode({**asked, "before": found[PAGE_ENTRIES - 1].id}) if len(found) > PAGE_ENTRIES else None
-    actors.append(audit.COMMAND_LINE.name)
+    actors += [audit.COMMAND_LINE.name, audit.RECORDER.name]
     return context.page("audit.html", entries=found[:PAGE_ENTRIES], asked=asked, actors=actors, older=older)
 
 

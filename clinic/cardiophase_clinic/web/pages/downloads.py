@@ -1,19 +1,23 @@
 """A test, or the filtered inbox, as a file."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import islice
 
 from sqlalchemy import select
-from starlette.responses import Response
+from starlette.responses import Response, StreamingResponse
 
+from cardiophase import Analysis
 from cardiophase.compression import EXTENSION, read_header
-from cardiophase.core.errors import InputError
-from cardiophase.exports import FORMATS, export, history_csv
+from cardiophase.exports import FORMATS, About, export
+from cardiophase.exports.history import history_lines
 from cardiophase_clinic.database.results import read_result
 from cardiophase_clinic.database.tables import records
 from cardiophase_clinic.web import history, stored, worklist
 from cardiophase_clinic.web.context import RefusedError, RequestContext, attachment
 
-MAX_ROWS = 10_000
+_EVERY_TEST = 2**31 - 1
+_ROWS_AT_ONCE = 500
 
 
 def download(context: RequestContext) -> Response:
@@ -36,15 +40,21 @@ def download(context: RequestContext) -> Response:
 
 
 def inbox_csv(context: RequestContext) -> Response:
-    with context.database.read() as connection:
-        rows = worklist.page(connection, context.user.rights, worklist.Filters.of(context.query), limit=MAX_ROWS + 1)
-        if len(rows) > MAX_ROWS:
-            raise InputError(f"a file holds at most {MAX_ROWS:,} tests; choose fewer, by date or by site")
-        ids = [test.id for test in rows]
-        abouts = dict(zip(ids, stored.abouts(connection, rows), strict=True))
-        sent = connection.execute(select(records.c.test_id, records.c.result).where(records.c.test_id.in_(ids)))
-        results = {row.test_id: read_result(row.result) for row in sent}
-    rows = [test for test in rows if test.id in results]
-    context.note("downloaded a list", tests=rows)
-    content = history_csv((abouts[test.id], results[test.id]) for test in rows)
-    return Response(content, media_type="text/csv", headers=attachment("tests.csv"))
+    """The tests are chosen at one moment, and then read and logged a few at a time, however many they are."""
+    with context.database.snapshot() as connection:
+        ids = worklist.page_ids(connection, context.user.rights, worklist.Filters.of(context.query), limit=_EVERY_TEST)
+    lines = history_lines(_listed(context, ids))
+    pieces = iter(lambda: b"".join(islice(lines, _ROWS_AT_ONCE)), b"")
+    return StreamingResponse(pieces, media_type="text/csv", headers=attachment("tests.csv"))
+
+
+def _listed(context: RequestContext, ids: Sequence[int]) -> Iterator[tuple[About, Analysis]]:
+    for start in range(0, len(ids), _ROWS_AT_ONCE):
+        some = ids[start : start + _ROWS_AT_ONCE]
+        with context.database.snapshot() as connection:
+            rows = worklist.in_that_order(connection, some)
+            abouts = stored.abouts(connection, rows)
+            sent = connection.execute(select(records.c.test_id, records.c.result).where(records.c.test_id.in_(some)))
+            results = {row.test_id: read_result(row.result) for row in sent}
+        context.note("downloaded a list", tests=rows)
+        yield from ((about, results[test.id]) for test, about in zip(rows, abouts, strict=True) if test.id in results)

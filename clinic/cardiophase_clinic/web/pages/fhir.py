@@ -11,6 +11,7 @@ from cardiophase.compression import read_header
 from cardiophase.core.errors import InputError
 from cardiophase.exports import About, fhir
 from cardiophase_clinic.access.lookup import named_like, number
+from cardiophase_clinic.access.rights import sees_person
 from cardiophase_clinic.database.columns import now
 from cardiophase_clinic.database.tables import people, tests
 from cardiophase_clinic.web import stored, worklist
@@ -80,9 +81,8 @@ def part_of_test(context: RequestContext) -> Response:
 
 def search_patients(context: RequestContext) -> Response:
     count, before = _paging(context, "Patient")
-    at_sites = context.user.rights.covers(tests.c.site_id + 0)
-    tested = select(tests.c.id).where(tests.c.person_id == people.c.id, at_sites).exists()
-    query = select(people).where(named_like(" ".join(context.query.getlist("name"))), tested, people.c.id < before)
+    named = named_like(" ".join(context.query.getlist("name")))
+    query = select(people).where(named, sees_person(context.user.rights), people.c.id < before)
     with context.database.read() as connection:
         rows = connection.execute(query.order_by(people.c.id.desc()).limit(count + 1)).all()
     context.note("searched by FHIR", "Patient", people=[person.id for person in rows[:count]])

@@ -4,19 +4,21 @@ from dataclasses import dataclass
 from datetime import timedelta
 from typing import Any
 
-from sqlalchemy import Row, func, select
+from sqlalchemy import Connection, Row, func, select
 from starlette.responses import Response
 
+from cardiophase_clinic.database import feed, updates
 from cardiophase_clinic.database.columns import now
+from cardiophase_clinic.database.fleet import SILENT
 from cardiophase_clinic.database.results import read_result
-from cardiophase_clinic.database.tables import devices, letters, records, sites, tests
+from cardiophase_clinic.database.tables import changes, devices, letters, records, sites, tests
 from cardiophase_clinic.web.context import RequestContext
 from cardiophase_clinic.web.stored import weakened_rules
 
 RECENT = timedelta(days=30)
-SILENT = timedelta(days=1)
 _SHOWN_FOR = timedelta(days=7)
 _COPIED = "Two cards share this bundle, or a backup was restored. Give each card a bundle of its own."
+_ERASING = "Further erasures from it wait for a day. If its card was stolen, revoke it."
 _MANY_RETRIES = 0.25
 _MIN_TESTS = 8  # to judge a share by
 
@@ -48,7 +50,12 @@ def fleet_page(context: RequestContext) -> Response:
     if not context.user.rights.admin:
         query = query.where(context.user.rights.covers(devices.c.site_id))
     with context.database.read() as connection:
-        lines = [_line(device) for device in connection.execute(query)]
+        rows, all_sites = connection.execute(query).all(), {site.id: site for site in connection.execute(select(sites))}
+        rosters = {
+            site_id: feed.reach(connection, site_id, changes.c.kind == "person")
+            for site_id in {it.site_id for it in rows}
+        }
+        lines = [_line(connection, device, all_sites[device.site_id], rosters[device.site_id]) for device in rows]
     lines.sort(key=lambda line: (line.device.revoked_at is not None, not line.faults))
     return context.page("fleet.html", lines=lines, days=RECENT.days)
 
@@ -57,12 +64,30 @@ def is_silent(device: Row[Any]) -> bool:
     return device.last_contact_at is not None and now() - device.last_contact_at > SILENT
 
 
-def _line(device: Row[Any]) -> Line:
+def policy_state(device: Row[Any], site: Row[Any]) -> str | None:
+    """Why it does not run its site's policy; None if it does."""
+    refusal, is_following = device.policy_refusal, feed.serial_of(device.cursor, site) is not None
+    if device.policy_version == site.policy_version and (is_following or not site.policy_version):
+        return None
+    if refusal and refusal["version"] == site.policy_version:
+        return f"It refused policy {site.policy_version}: {refusal['reason']}"
+    if device.cursor is None and device.last_contact_at:
+        return "Its release takes no policy."
+    return f"It does not run policy {site.policy_version} yet."
+
+
+def _line(connection: Connection, device: Row[Any], site: Row[Any], roster: feed.Reach | None) -> Line:
+    policy, is_older = policy_state(device, site), device.cursor is None and device.last_contact_at
+    is_holding = device.cursor and updates.erasures_today(connection, device.id) >= updates.MAX_ERASURES_A_DAY
     weakened = weakened_rules(read_result(device.result)) if device.result else []
     is_copied = device.copy_seen_at is not None and now() - device.copy_seen_at < _SHOWN_FOR
     signs = {
         "Never connected": device.last_contact_at is None,
         "Silent": is_silent(device),
+        "Policy refused" if policy and device.policy_refusal else "Behind on policy": policy,
+        "Behind on the roster": roster and device.name in roster.behind,
+        "Takes no roster": roster and is_older,
+        "Many erasures": is_holding,
         "Tests waiting": device.backlog,
         "Tests rejected": device.set_aside,
         "Notes not delivered": device.refused_notes,
@@ -72,7 +97,9 @@ def _line(device: Row[Any]) -> Line:
     }
     details = [
         *(f"Rejected because {reason}." for reason in device.rejections or ()),
+        *filter(None, [policy]),
         *weakened,
+        *[_ERASING] * bool(is_holding),
         *[_COPIED] * is_copied,
     ]
     return Line(device, [], []) if device.revoked_at else Line(device, [name for name in signs if signs[name]], details)

@@ -9,7 +9,7 @@ from cardiophase_clinic.access.lookup import number
 from cardiophase_clinic.access.rights import Rights
 from cardiophase_clinic.access.users import site_names
 from cardiophase_clinic.database.reviews import AT_ONCE
-from cardiophase_clinic.web import worklist
+from cardiophase_clinic.web import caselist, worklist
 from cardiophase_clinic.web.context import RequestContext, redirect
 from cardiophase_clinic.web.rendering import json_response
 from cardiophase_clinic.web.worklist import Filters
@@ -30,7 +30,7 @@ def inbox_page(context: RequestContext) -> Response:
         "inbox.html",
         tests=shown,
         filters=filters,
-        sites={key: name for key, name in sites.items() if rights.site_ids is None or key in rights.site_ids},
+        sites={key: name for key, name in sites.items() if rights.has_site(key)},
         counts=counts,
         after=after,
         further=worklist.place(shown[-1]) if len(rows) > PAGE_TESTS else None,
@@ -40,7 +40,9 @@ def inbox_page(context: RequestContext) -> Response:
 
 def waiting(context: RequestContext) -> Response:
     with context.database.read() as connection:
-        return json_response(_counts(connection, context.user.rights))
+        return json_response(
+            _counts(connection, context.user.rights) | caselist.counts(connection, context.user.rights)
+        )
 
 
 def _counts(connection: Connection, rights: Rights) -> dict[str, int]:
@@ -58,4 +60,4 @@ def next_unreviewed(context: RequestContext) -> Response:
         if after and not found:
             found, filters = worklist.page(connection, rights, unreviewed, limit=1), replace(filters, skipped="")
     reviewed = number(context.query.get("reviewed", ""))
-    return redirect(filters.link(f"/tests/{found[0].id}" if found else "/", reviewed=reviewed))
+    return redirect(filters.link(f"/tests/{found[0].id}" if found else "/tests", reviewed=reviewed))

@@ -15,7 +15,7 @@ from cardiophase_clinic.access import audit
 from cardiophase_clinic.access.lookup import number
 from cardiophase_clinic.database import known, mail, reviews, tables
 from cardiophase_clinic.database.columns import now
-from cardiophase_clinic.web import history, stored, worklist
+from cardiophase_clinic.web import caselist, history, stored, worklist
 from cardiophase_clinic.web.context import ConflictError, RequestContext
 from cardiophase_clinic.web.pages import drawings, fleet
 from cardiophase_clinic.web.worklist import Filters
@@ -40,7 +40,8 @@ def reading_page(context: RequestContext, *, problem: InputError | None = None) 
         former_owner = connection.scalar(select(tables.people.c.name).filter_by(id=kept.test.retracted_from))
         readers = audit.other_readers(connection, test.id, context.user.name, now() - _STILL_READING)
         marked, offered = known.of_person(connection, test.person_id), known.offered_in(connection, test)
-        counts = worklist.count_waiting(connection, rights)
+        counts, case = worklist.count_waiting(connection, rights), caselist.of_test(connection, rights, test.id)
+        person = connection.execute(select(tables.people).filter_by(id=test.person_id)).first()
     conclusion = conclusion_of(kept.result, kept.about)
     context.note(audit.SAW_A_TEST, tests=[test])
     try:
@@ -67,6 +68,8 @@ def reading_page(context: RequestContext, *, problem: InputError | None = None) 
         more_others=len(own) == history.MAX_TESTS,
         trend=history.trend(own),
         counts=counts,
+        case=case,
+        person=person,
         filters=Filters.of(context.query),
         reviewed=number(context.query.get("reviewed", "")),
         formats=FORMATS,

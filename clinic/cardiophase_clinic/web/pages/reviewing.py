@@ -8,7 +8,7 @@ from starlette.responses import Response
 
 from cardiophase.core.errors import InputError
 from cardiophase_clinic.access import audit, personal_data
-from cardiophase_clinic.database import known, mail, reviews
+from cardiophase_clinic.database import casework, known, mail, reviews
 from cardiophase_clinic.web.context import RequestContext, redirect
 from cardiophase_clinic.web.pages.people import require_confirmation
 from cardiophase_clinic.web.pages.reading import reading_page
@@ -87,6 +87,7 @@ def _store_review(context: RequestContext, connection: Connection) -> None:
         if not light and "seen_light" in form:
             raise InputError("the light has changed, so choose it again")
         reviews.review(connection, test.id, author, light=overrule, comment=comment)
+        casework.open_by_review(connection, test, author)
         _log(context, connection, "overruled a light" if overrule else "reviewed a test")
     if note_only or note.strip():
         mail.write_note(connection, test.id, author, note)

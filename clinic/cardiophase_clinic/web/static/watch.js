@@ -18,7 +18,7 @@ async function look() {
 /** Takes the names off an unattended screen. The log-in leads back here. */
 function leave() {
   dispatchEvent(new Event("sessionend"));
-  const here = location.pathname.replace(/\/(review|reopen|erase|export)$/, "") + location.search;
+  const here = location.pathname.replace(/^(\/\w+\/\d+)\/(?!programme$)\w+$/, "$1") + location.search;
   location.replace(`/login?${new URLSearchParams({ next: here })}`);
 }
 

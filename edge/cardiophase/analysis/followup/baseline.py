@@ -27,7 +27,7 @@ Kind = tuple[bool, bool]
 _ST = (TIME_MS >= 88) & (TIME_MS <= 136)
 _T = TIME_MS >= 160
 _T_IN_ST = 0.15  # the foot of the T wave lifts ST by this share of its height, and T varies far more than ST does
-_MONTH_DAYS = 30
+MONTH_DAYS = 30
 _ONE_TEST_WIDENING = 1.5
 _MAX_SHIFT = 5  # samples of a template: from R to S
 _SPREADS = 3.0  # standard deviations
@@ -89,7 +89,7 @@ def baseline_for(analysis: Analysis, resting: Sequence[Resting], today: int) -> 
     alike = [it for it in resting if it.kind == kind and abs(it.template.rate_bpm - rate_bpm) <= LIKE_RATE_BPM]
     before = [it for it in alike if it.day != today]
     days = _by_day(before if len(before) >= MIN_TESTS else alike)
-    monthly = [next(month) for _, month in groupby(days[FIRST_DAYS:], lambda day: day[0].day // _MONTH_DAYS)]
+    monthly = [next(month) for _, month in groupby(days[FIRST_DAYS:], lambda day: day[0].day // MONTH_DAYS)]
     return [it for day in (*days[:FIRST_DAYS], *monthly) for it in day[:MAX_TESTS]]
 
 
@@ -168,7 +168,7 @@ def _aligned(template: BeatTemplate, usual_shape: Floats) -> BeatTemplate:
 def _widening(baseline: Sequence[Resting], today: int) -> float:
     """T and the whole beat vary more over weeks than over days, and a few days cannot show by how much."""
     age_days = 0 if _shows_spread(baseline) else abs(today - baseline[0].day)
-    return 1 + (_MAX_WIDENING - 1) * min(age_days / _MONTH_DAYS, 1)
+    return 1 + (_MAX_WIDENING - 1) * min(age_days / MONTH_DAYS, 1)
 
 
 def _shows_spread(baseline: Sequence[Resting]) -> bool:

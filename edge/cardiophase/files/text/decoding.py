@@ -36,7 +36,7 @@ _CYRILLIC_WORDS = {*MV_PER_UNIT, *SECONDS_PER_UNIT, "экг", "время", "ч�
 def open_lines(path: Path) -> Iterator[Iterator[str]]:
     with path.open("rb") as file:
         start = file.read(_SNIFF_BYTES)
-    encoding = _encoding(start)
+    encoding = unicode_encoding(start)
     _refuse_binary(start, encoding, path.suffix)
     with path.open(encoding=encoding, errors="surrogateescape" if "utf-8" in encoding else "replace") as text:
         yield _lines(text)
@@ -71,7 +71,8 @@ def _legacy(raw: bytes) -> str:
     return raw.decode("cp1251" if re.search(rb"[\xc0-\xff]{3}", raw) else "cp1252", errors="replace")
 
 
-def _encoding(start: bytes) -> str:
+def unicode_encoding(start: bytes) -> str:
+    """By its mark or its zeros; else UTF-8, which it may turn out not to be."""
     for mark, encoding in _MARKS:
         if start.startswith(mark):
             return encoding

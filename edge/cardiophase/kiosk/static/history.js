@@ -19,6 +19,7 @@ import { text } from "./text.js";
 import { headlineOf, rememberedLine, sendingLine, verdictWords } from "./verdict.js";
 
 const words = text.history;
+const ASK_AGAIN_MS = 2000;
 
 export async function openHistory(status) {
   const { person, files } = status.visit;
@@ -33,16 +34,17 @@ export async function openHistory(status) {
   const list = visitsOf(data.tests).toReversed().map((tests) => visitRows(tests, status, reopen));
   const own = [
     person && button(words.erase, () => confirmErasure(person, Boolean(status.delivery), reopen)),
-    person?.has_pin && button(words.changePin, () => confirm(person, changePin)),
+    person?.has_pin && button(words.changePin, () => confirm(person, (proof) => changePin(proof, person.listed && !data.share))),
     data.profile && button(text.profile.title, () => openProfile(data.profile, reopen)),
     files && list.length > 0 && person && summaryDownload(),
     files && list.length > 0 && download("history.csv", words.csv),
   ];
   const parts = [
-    person && (status.delivery || data.share) && consent(data, reopen),
+    person && (status.delivery || data.share) && consent(data, person, reopen),
     list.length ? html("div", "tests", ...list.slice(0, 5)) : html("p", "", words.none),
     list.length > 5 && html("details", "older", html("summary", "", words.older(visitsOf(data.tests).slice(0, -5).flat().length)), ...list.slice(5)),
     data.damaged && html("p", "problem", words.damaged),
+    person?.listed && data.share && html("p", "caption", words.othersAtClinic),
     data.cut && html("p", "caption", words.cut),
     data.profile && knownSection(data.profile, reopen),
     chart,
@@ -116,7 +118,7 @@ function drawRecovery(frame, { recovery, taken_at }) {
   frame.replaceChildren(caption, recoveryCurve(recovery, text.recovery.curve, frame.clientWidth), recoveryLegend(recovery));
 }
 
-function consent({ share, tests, profile }, reopen) {
+function consent({ share, tests, profile, unconfirmed }, { listed }, reopen) {
   const problem = problemLine();
   const answer = (label, agreed, earlier, slot) => {
     const give = async () => {
@@ -132,22 +134,36 @@ function consent({ share, tests, profile }, reopen) {
     (share || tests.some((test) => test.share)) && answer(words.withdraw, false, false, "right"),
   ];
   const losesKnown = !share && profile.known.some(({ by }) => !by) && ` ${text.known.goWithConsent}`;
-  return html("section", "consent", html("p", "", share ? words.shared : words.notShared, losesKnown), html("div", "slots", ...choices), problem);
+  const state = share ? words.shared : listed ? words.notSharedOnRoster : words.notShared;
+  return html("section", "consent", html("p", "", state, losesKnown), html("div", "slots", ...choices), unconfirmed && confirmationLine(), problem);
 }
 
-function changePin(proof, refusal = null) {
+/** It changes by itself once the clinic has heard. */
+function confirmationLine() {
+  const line = Object.assign(html("p", "caption", words.unconfirmed), { role: "status" });
+  async function look() {
+    if (!line.isConnected) return;
+    const { data } = await send("history");
+    if (data && !data.unconfirmed) line.textContent = words.confirmed;
+    else if (data) setTimeout(look, ASK_AGAIN_MS);
+  }
+  setTimeout(look, ASK_AGAIN_MS);
+  return line;
+}
+
+function changePin(proof, onlyHere, refusal = null) {
   const pad = { action: text.people.ok, secret: true, least: 4 };
   askDigits({ ...pad, title: words.newPin, hint: words.newPinHint, refusal }, (pin) => {
     const second = askDigits({ ...pad, title: words.newPinAgain, hint: "" }, async (again) => {
       const refused = again === pin ? await refusalOf("pin", { pin, proof }) : { code: "pins_differ" };
-      if (!refused) openDialog("notice", words.pinChanged);
-      else if (second.isConnected) changePin(proof, refused);
+      if (!refused) openDialog("notice", words.pinChanged, onlyHere && html("p", "", words.pinOnlyHere));
+      else if (second.isConnected) changePin(proof, onlyHere, refused);
     });
   });
 }
 
 function confirmErasure(person, hasClinic, reopen) {
-  const clinic = () => hasClinic && html("p", "", words.clinicKeeps);
+  const clinic = () => (person.listed || hasClinic) && html("p", "", person.listed ? words.erasedEverywhere : words.clinicKeeps);
   const erase = async (proof) => {
     const { data, refusal } = await send("erase", { person: person.id, proof });
     if (["wrong_proof", "throttled"].includes(refusal?.code)) return refusal;

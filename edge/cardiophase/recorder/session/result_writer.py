@@ -222,7 +222,7 @@ def _outcome(
     outcome = Outcome(
         analysis=analysis,
         calibrated=recording.calibrated,
-        name=person.name if person else None,
+        name=person.shown_name if person else None,
         owner=person.id if person else None,
         trend=shown.history.trend(analysis, stored) if shown else None,
         last_recovery=shown.last_recovery if shown else None,

@@ -144,7 +144,7 @@ class Session:
         self._outcome = self._protocol = None
         self.second_test.end()
         if test:
-            analysis, name = replace(test.analysis, curves=outcome.analysis.curves), owner.name if owner else None
+            analysis, name = replace(test.analysis, curves=outcome.analysis.curves), owner.shown_name if owner else None
             moved = Outcome(test.id, analysis, outcome.calibrated, name, owner=test.person)
             moved = replace(moved, file=outcome.file, recorded_at=outcome.recorded_at)
             self.show(replace(moved, symptoms=test.symptoms, after_load=test.after_load).updated(test))

@@ -56,8 +56,7 @@ class SignIn:
 
     async def profiles(self) -> list[Person]:
         """Those who can be picked with no secret: nobody on site."""
-        people = [] if self.settings.on_site else await asyncio.to_thread(self.daemon.store.people)
-        return [person for person in people if not person.protected]
+        return [] if self.settings.on_site else await asyncio.to_thread(self.roster.profiles)
 
     async def profile(self, person_id: object) -> Person | None:
         """The profile with that id, or None for None."""

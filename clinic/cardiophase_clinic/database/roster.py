@@ -1,0 +1,201 @@
+"""A site's roster: what a file would change in it, and the changes themselves. People are matched by number."""
+
+import uuid
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal, get_args
+
+from sqlalchemy import Connection, Row, bindparam, insert, select, update
+
+from cardiophase.core.errors import InputError
+from cardiophase.store import credentials
+from cardiophase_clinic.database import feed
+from cardiophase_clinic.database.columns import now
+from cardiophase_clinic.database.names import search_key
+from cardiophase_clinic.database.tables import people, sites, tests
+from cardiophase_clinic.roster_file import Entry, Problem, Sheet, is_same_number
+
+MAX_PEOPLE = 20_000  # at a site
+_ROSTER_LOCK = int.from_bytes(b"CPHR")
+
+Effect = Literal["added", "updated", "returned", "unchanged", "left"]
+
+
+@dataclass(frozen=True)
+class Step:
+    """What becomes of one person. `values` are the columns that change."""
+
+    effect: Effect
+    staff_number: str
+    name: str
+    row: int | None = None  # in the file
+    person_id: int | None = None
+    values: dict[str, Any] = field(default_factory=dict)
+    former_name: str | None = None
+
+    @property
+    def changed(self) -> list[str]:
+        return [key.replace("_", " ") for key in self.values if key not in ("name_key", "left_at", "number")]
+
+    @property
+    def details(self) -> list[str]:
+        """The new values, as they were understood. A badge is known only as a hash."""
+        given = {key: self.values[key] for key in ("birth_date", "sex", "telephone", "badge") if key in self.values}
+        shown = {
+            key.replace("_", " "): value and ("" if key == "badge" else f" {value}") for key, value in given.items()
+        }
+        return [
+            f"no {key}" if value is None else f"{key}{value}"
+            for key, value in shown.items()
+            if self.person_id or value is not None
+        ]
+
+
+@dataclass(frozen=True)
+class Plan:
+    steps: list[Step]
+    problems: list[Problem]
+    remarks: list[str]
+
+    def count(self, effect: Effect) -> int:
+        return sum(step.effect == effect for step in self.steps)
+
+    @property
+    def summary(self) -> str:
+        return " ".join(
+            f"{effect.capitalize()}: {self.count(effect):,}." for effect in get_args(Effect) if self.count(effect)
+        )
+
+
+def plan(connection: Connection, site_id: int, sheet: Sheet, *, is_complete: bool = False) -> Plan:
+    """A column that the file lacks stays as it is, and an empty cell clears. From a complete one, the missing leave."""
+    salt = connection.execute(select(sites.c.badge_salt).filter_by(id=site_id)).scalar_one()
+    present = {person.number: person for person in connection.execute(select(people).filter_by(site_id=site_id))}
+    lost = {badge for person in present.values() for badge in person.lost_badges or ()}
+    steps, problems, remarks = [], list(sheet.problems), list(sheet.remarks)
+    for entry in sheet.entries:
+        before, values = present.get(entry.number), _columns(entry, salt)
+        if before and not is_same_number(before.staff_number, entry.staff_number):
+            problems.append(
+                Problem(
+                    entry.row, f"{entry.staff_number} has the digits of {before.staff_number}, who is on the roster"
+                )
+            )
+            continue
+        if values.get("badge") in lost:
+            del values["badge"]
+            remarks.append(f"The badge in row {entry.row} was withdrawn as lost, and stays so.")
+        steps.append(_step(entry, before, values))
+    missing = [present[number] for number in sorted(present.keys() - {it.number for it in sheet.entries}, key=int)]
+    staying = [person for person in missing if not person.left_at]
+    if is_complete and not problems:
+        steps += [Step("left", person.staff_number, person.name, person_id=person.id) for person in staying]
+    elif staying and not problems:
+        remarks.append(f"People on the roster who are not in this file, and stay on it: {len(staying):,}.")
+    problems += _shared_badges(steps, present.values())
+    if len(present) + sum(step.effect == "added" for step in steps) > MAX_PEOPLE:
+        raise InputError(f"a site can have at most {MAX_PEOPLE:,} people")
+    return Plan(steps, sorted(problems, key=lambda problem: problem.row), remarks)
+
+
+def hold(connection: Connection) -> None:
+    """Before a plan that is to be carried out, so that two imports cannot cross."""
+    if connection.dialect.name == "postgresql":
+        connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_ROSTER_LOCK})")
+
+
+def carry_out(connection: Connection, site_id: int, planned: Plan) -> tuple[list[int], dict[str, str]]:
+    """Returns the ids of those who changed, and the first PIN of each who is new or back, by staff number."""
+    if planned.problems:
+        first, others = planned.problems[0], len(planned.problems) - 1
+        raise InputError(f"nothing was imported: {first}" + (f" (and {others:,} more rows)" if others else ""))
+    pins = {step.staff_number: credentials.new_pin() for step in planned.steps if step.effect in ("added", "returned")}
+    hashes = {number: {"pin": credentials.hash_issued_pin(pin)} for number, pin in pins.items()}
+    blank = dict.fromkeys(("badge", "birth_date", "sex", "telephone")) | {"site_id": site_id}
+    new = [
+        blank | step.values | hashes[step.staff_number] | {"uid": str(uuid.uuid4())}
+        for step in planned.steps
+        if step.effect == "added"
+    ]
+    changed = list(connection.scalars(insert(people).returning(people.c.id), new)) if new else []
+    for_recorders = changed.copy()
+    for step in planned.steps:
+        if step.person_id and step.effect in ("updated", "returned"):
+            values = step.values | hashes.get(step.staff_number, {})
+            connection.execute(update(people).filter_by(id=step.person_id).values(values))
+            changed.append(step.person_id)
+            for_recorders += [step.person_id] * (values.keys() != {"telephone"})
+    feed.post_people(connection, for_recorders)
+    returned, left = (
+        [it.person_id for it in planned.steps if it.person_id and it.effect == kind] for kind in ("returned", "left")
+    )
+    feed.post_tests(connection, tests.c.person_id.in_(returned))
+    leave(connection, left)
+    return [*changed, *left], pins
+
+
+def leave(connection: Connection, person_ids: Collection[int]) -> None:
+    """Their tests and cases stay at the clinic."""
+    connection.execute(update(people).where(people.c.id.in_(person_ids)).values(left_at=now(), badge=None, pin=None))
+    feed.withhold_tests(connection, person_ids)
+    feed.post_people(connection, person_ids)
+
+
+def withdraw_badge(connection: Connection, person: Row[Any]) -> None:
+    """It is remembered, or the next import of a file that still lists it would bring it back."""
+    if person.badge:
+        lost = [*(person.lost_badges or ()), person.badge]
+        connection.execute(update(people).filter_by(id=person.id).values(badge=None, lost_badges=lost))
+        feed.post_people(connection, [person.id])
+
+
+def issue_pins(connection: Connection, listed: Sequence[Row[Any]]) -> dict[str, str]:
+    """Returns them by staff number."""
+    pins = {person.staff_number: credentials.new_pin() for person in listed}
+    rows = [{"of": person.id, "pin": credentials.hash_issued_pin(pins[person.staff_number])} for person in listed]
+    if rows:
+        connection.execute(update(people).where(people.c.id == bindparam("of")), rows)
+    feed.post_people(connection, [person.id for person in listed])
+    return pins
+
+
+def with_first_pins(connection: Connection, site_id: int) -> list[Row[Any]]:
+    """Those who have not chosen their own, as far as the clinic knows."""
+    present = connection.execute(select(people).filter_by(site_id=site_id, left_at=None).order_by(people.c.name_key))
+    return [person for person in present if not credentials.is_own_pin(person.pin)]
+
+
+def _columns(entry: Entry, salt: str) -> dict[str, Any]:
+    values = {"name": entry.name, "name_key": search_key(entry.name), **entry.details}
+    if badge := values.get("badge"):
+        values["badge"] = credentials.hash_listed_badge(badge, salt)
+    return values
+
+
+def _step(entry: Entry, before: Row[Any] | None, values: dict[str, Any]) -> Step:
+    if not before:
+        numbers = {"staff_number": entry.staff_number, "number": entry.number}
+        return Step("added", entry.staff_number, entry.name, entry.row, values=values | numbers)
+    if (year := values.get("birth_date")) and (before.birth_date or "").startswith(year):
+        del values["birth_date"]  # the file gives less of the same date
+    changes = {key: value for key, value in values.items() if getattr(before, key) != value}
+    effect: Effect = "returned" if before.left_at else "updated" if changes else "unchanged"
+    changes |= {"left_at": None} if before.left_at else {}
+    return Step(
+        effect,
+        before.staff_number,
+        entry.name,
+        entry.row,
+        before.id,
+        changes,
+        before.name if "name" in changes else None,
+    )
+
+
+def _shared_badges(steps: Sequence[Step], present: Collection[Row[Any]]) -> Iterator[Problem]:
+    """As the roster would be afterwards, so that two people may swap."""
+    given_up = {step.person_id for step in steps if "badge" in step.values or step.effect == "left"}
+    holders = {person.badge: person.staff_number for person in present if person.badge and person.id not in given_up}
+    for step in steps:
+        if (badge := step.values.get("badge")) and holders.setdefault(badge, step.staff_number) != step.staff_number:
+            yield Problem(step.row or 0, f"number {holders[badge]} has the same badge")
