@@ -20,7 +20,7 @@ class Recording:
     """Raw samples, NaN where missing. Unless `calibrated`, their scale is arbitrary.
 
     `lead` names the lead, such as "II", only where it is known not to be lead I. `recorded_at` is the time that
-    its file gives; without a zone, it is local time.
+    its file gives; without a zone, it is local time. `lead_ii` is the second lead of the same test, if it has one.
     """
 
     samples_mv: NDArray[np.float64]
@@ -29,6 +29,7 @@ class Recording:
     highpass_hz: float | None = None
     lead: str | None = None
     recorded_at: datetime | None = None
+    lead_ii: "Recording | None" = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "rate_hz", checked_rate_hz(self.rate_hz))
@@ -38,6 +39,8 @@ class Recording:
             )
         if not isinstance(self.recorded_at, datetime | None):
             raise InputError(f"recorded_at must be a datetime, not {type(self.recorded_at).__name__}")
+        if not isinstance(self.lead_ii, Recording | None):
+            raise InputError(f"lead_ii must be a Recording, not {type(self.lead_ii).__name__}")
         object.__setattr__(self, "calibrated", bool(self.calibrated))
         samples = as_samples(self.samples_mv)
         if samples.flags.writeable or not samples.flags.owndata:  # another recording's are shared: days take gigabytes
@@ -65,6 +68,8 @@ def as_recording(
     own = samples_mv
     if rate_hz not in (None, own.rate_hz):
         raise InputError(f"the recording's rate is {own.rate_hz:g} Hz, not {rate_hz} Hz")
+    if own.lead_ii:  # what is said of the sensor holds for both leads that it took
+        own = replace(own, lead_ii=as_recording(own.lead_ii, None, calibrated, highpass_hz))
     highpass_hz = own.highpass_hz if highpass_hz is None else highpass_hz
     return replace(own, calibrated=own.calibrated and calibrated, highpass_hz=highpass_hz, lead=lead or own.lead)
 

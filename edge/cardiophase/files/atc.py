@@ -12,7 +12,7 @@ from cardiophase.core.text import Text
 from cardiophase.files.channel import Channel
 from cardiophase.files.dates import moment_in
 from cardiophase.files.format import FileFormat
-from cardiophase.files.leads import choose_lead
+from cardiophase.files.leads import read_leads
 from cardiophase.files.limits import check_length
 from cardiophase.files.options import Options
 
@@ -37,11 +37,14 @@ def read_atc(path: Path, options: Options) -> Recording:
         raise InputError(
             Text("this Kardia file has samples in format {encoding}, and only format 1 is known", encoding=encoding)
         )
-    lead = leads[choose_lead([_LEADS[name] for name in leads], options.lead)]
-    counts = np.frombuffer(blocks[lead], "<i2", len(blocks[lead]) // 2)
-    values_mv = counts * (nv_per_count / 1e6 or 1.0)
     recorded_at = moment_in(blocks.get(b"info", b"")[:_TIME_BYTES].partition(b"\0")[0].decode("latin-1"))
-    return Channel(_LEADS[lead], values_mv, rate_hz, "mV" if nv_per_count else "").recording(options, recorded_at)
+
+    def read(index: int) -> Recording:
+        lead = leads[index]
+        values_mv = np.frombuffer(blocks[lead], "<i2", len(blocks[lead]) // 2) * (nv_per_count / 1e6 or 1.0)
+        return Channel(_LEADS[lead], values_mv, rate_hz, "mV" if nv_per_count else "").recording(options, recorded_at)
+
+    return read_leads([_LEADS[name] for name in leads], options.lead, read)
 
 
 def _blocks(file: BinaryIO, size: int) -> dict[bytes, bytes]:

@@ -13,7 +13,7 @@ from cardiophase.core.text import Text
 from cardiophase.files.channel import Channel
 from cardiophase.files.edf_header import Header, Signal, number, read_header
 from cardiophase.files.format import FileFormat
-from cardiophase.files.leads import choose_lead
+from cardiophase.files.leads import read_leads
 from cardiophase.files.limits import check_gaps, check_length
 from cardiophase.files.options import Options
 
@@ -41,19 +41,23 @@ def read_edf(path: Path, options: Options) -> Recording:
         check_length(len(records) * signals[index].samples, options.max_samples)
         return _digital(records[:, signals[index].columns], header.sample_bytes), rates_hz[index]
 
-    index = choose_lead([signal.label or str(i) for i, signal in enumerate(signals, 1)], options.lead, load)
-    signal, (values, rate_hz) = signals[index], load(index)
+    def read(index: int) -> Recording:
+        return _channel(header, records, signals[index], *load(index)).recording(options, header.recorded_at)
+
+    return read_leads([signal.label or str(i) for i, signal in enumerate(signals, 1)], options.lead, read, load)
+
+
+def _channel(header: Header, records: Records, signal: Signal, values: Floats, rate_hz: float) -> Channel:
     unit = _scale(values, signal)
     notes = next((records[:, each.columns] for each in header.signals if each.is_annotations), None)
     if header.is_discontinuous:
         values = _spread(values.reshape(len(records), -1), notes, rate_hz)
     if notes is None or EQUIPMENT not in header.recording_field.split():
-        return Channel(signal.label, values, rate_hz, unit).recording(options, header.recorded_at)
+        return Channel(signal.label, values, rate_hz, unit)
     # Only in our own files is a high-pass sure to be the sensor's analog one.
     highpass = re.search(r"HP:(\d+(?:\.\d+)?)Hz", signal.prefiltering)
     values = _with_gaps(values, notes, rate_hz)
-    channel = Channel(signal.label, values, rate_hz, unit, float(highpass[1]) if highpass else None, True)
-    return channel.recording(options, header.recorded_at)
+    return Channel(signal.label, values, rate_hz, unit, float(highpass[1]) if highpass else None, True)
 
 
 def _records(path: Path, header: Header) -> Records:

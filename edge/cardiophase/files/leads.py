@@ -1,15 +1,32 @@
 """Which of a file's signals to read."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 from cardiophase.analysis.dsp.arrays import Floats
 from cardiophase.core.errors import InputError
-from cardiophase.core.labels import fold, lead_key, names_ecg, names_other_signal, words
+from cardiophase.core.labels import fold, lead_key, names_ecg, names_other_signal, other_lead, words
+from cardiophase.core.recording import Recording
 from cardiophase.core.text import N_, Text
 from cardiophase.files.heartbeat import holds_ecg
 from cardiophase.files.options import NeedsOption
 
 Loader = Callable[[int], tuple[Floats, float]]  # a signal's values and rate, by its index
+_MAX_TWO_LEADS_S = 600  # a longer record is no screening test, and a second lead would double its memory
+
+
+def read_leads(
+    names: Sequence[str], wanted: str | None, read: Callable[[int], Recording], load: Loader | None = None
+) -> Recording:
+    """The chosen lead, which `read` gives by its index. Unless one lead was asked for, lead I brings lead II along."""
+    index = choose_lead(names, wanted, load)
+    first, seconds = read(index), [i for i, name in enumerate(names) if other_lead(name) == "II"]
+    if wanted is not None or lead_key(names[index]) != "i" or len(seconds) != 1 or first.duration_s > _MAX_TWO_LEADS_S:
+        return first
+    try:
+        return replace(first, lead_ii=read(seconds[0]))
+    except InputError:  # a damaged lead II must not cost the test
+        return first
 
 
 def choose_lead(names: Sequence[str], wanted: str | None, load: Loader | None = None) -> int:

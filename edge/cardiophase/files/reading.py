@@ -21,6 +21,7 @@ def read(
 ) -> Recording:
     """Read one lead of a local file: the one named `lead`, else lead I, else the only ECG.
 
+    Unless `lead` is given, a file with leads I and II gives both: the second is the recording's `lead_ii`.
     `rate_hz` and `unit` (V, mV, uV, nV, or counts for an unknown gain) supply what the file leaves out.
     Whatever cannot be read without guessing raises `InputError`, which names the file and the cause.
     """

@@ -15,7 +15,7 @@ from cardiophase.core.recording import Recording
 from cardiophase.core.text import Text
 from cardiophase.files.channel import Channel
 from cardiophase.files.dates import moment_in
-from cardiophase.files.leads import choose_lead
+from cardiophase.files.leads import read_leads
 from cardiophase.files.limits import check_length, check_size
 from cardiophase.files.options import Options
 from cardiophase.files.text.decoding import decoded
@@ -70,11 +70,14 @@ def read_wfdb(header: Path, options: Options) -> Recording:
                 _check_sum(head, channel, record.e_p_signal[0])
             return record.e_p_signal[0], record.fs * record.samps_per_frame[0]
 
+        def read(channel: int) -> Recording:
+            with plain_errors():
+                values, rate_hz = load(channel)
+            return Channel(names[channel], values, rate_hz, units[channel]).recording(options, recorded_at)
+
         units: dict[int, str] = {}
         names = [signal or str(i + 1) for i, signal in enumerate(head.sig_name)]
-        channel = choose_lead(names, options.lead, load)
-        values, rate_hz = load(channel)
-    return Channel(names[channel], values, rate_hz, units[channel]).recording(options, recorded_at)
+        return read_leads(names, options.lead, read, load)
 
 
 @contextmanager

@@ -14,7 +14,7 @@ from cardiophase.core.recording import MAX_RATE_HZ, MIN_RATE_HZ, Recording
 from cardiophase.core.text import Text
 from cardiophase.files.channel import Channel
 from cardiophase.files.csv_writer import TITLE
-from cardiophase.files.leads import choose_lead
+from cardiophase.files.leads import read_leads
 from cardiophase.files.limits import check_rate, rates_differ
 from cardiophase.files.options import NeedsOption, Options
 from cardiophase.files.text.decoding import open_lines
@@ -55,11 +55,15 @@ def read_delimited(path: Path, options: Options) -> Recording:
     def load(index: int) -> tuple[Floats, float]:
         return _evenly_spaced(table, replace(signals[index], fault=None), options.rate_hz)
 
-    signal = signals[index := choose_lead(names, options.lead, load)]
-    values, rate_hz = _evenly_spaced(table, signal, options.rate_hz)
-    name, is_ours = lead if other_lead(lead) else names[index], any(TITLE in line for line in table.preamble)
-    channel = Channel(name, values, rate_hz, _unit(table, signal), stated_highpass_hz(table.preamble), is_ours)
-    recording = channel.recording(options, recorded_at(table.preamble, table.first_row))
+    def read(index: int) -> Recording:
+        signal = signals[index]
+        values, rate_hz = _evenly_spaced(table, signal, options.rate_hz)
+        name, is_ours = lead if other_lead(lead) else names[index], any(TITLE in line for line in table.preamble)
+        channel = Channel(name, values, rate_hz, _unit(table, signal), stated_highpass_hz(table.preamble), is_ours)
+        return channel.recording(options, recorded_at(table.preamble, table.first_row))
+
+    recording = read_leads(names, options.lead, read, load)
+    rate_hz = recording.rate_hz
     if options.rate_hz and (stated_hz := _rate_hint_hz(table.preamble)) and rates_differ(rate_hz, stated_hz):
         _log.warning("%s: it states %g Hz, but is read at %.6g Hz", path.name, stated_hz, rate_hz)
     return recording
