@@ -17,7 +17,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         # An option is named in the line only where it changed the suite.
         held_out, finger_sensor = (
             options.held_out and suite in HELD_OUT_SUITES,
-            options.finger_sensor and suite == "light",
+            options.finger_sensor and suite in ("light", "second_lead"),
         )
         split = options.split if suite in SPLIT_SUITES else Run.split
         run = Run(system, options.every, options.seed, options.jobs, held_out, finger_sensor, split=split)
@@ -44,7 +44,7 @@ def _parse(arguments: Sequence[str] | None) -> argparse.Namespace:
         "--held-out", action="store_true", help=f"for {', '.join(HELD_OUT_SUITES)}: networks that never saw the records"
     )
     parser.add_argument("--split", choices=("train", "test"), default=Run.split, help=f"for {', '.join(SPLIT_SUITES)}")
-    parser.add_argument("--finger-sensor", action="store_true", help="for light: degrade records as finger sensors do")
+    parser.add_argument("--finger-sensor", action="store_true", help="for light and second_lead: degrade records as finger sensors do")
     options = parser.parse_args(arguments)
     if min(options.every, options.jobs) < 1 or options.seed < 0:
         parser.error("--every and --jobs must be at least 1, and --seed at least 0")

@@ -11,7 +11,7 @@ from numpy.random import Generator
 
 from benchmarks.figures import Figures, percent
 from benchmarks.run import Run
-from cardiophase import analyze
+from cardiophase import Analysis, Recording, analyze
 from cardiophase.analysis.dsp.arrays import Floats
 from cardiophase.generator import Heart, generate
 from cardiophase.generator.noise import band_noise
@@ -21,6 +21,7 @@ from training.disturbances import all_disturbances
 _RATE_HZ = 250
 _TIME_S = np.arange(30 * _RATE_HZ) / _RATE_HZ
 _RECORDS = 80  # of each source, of which the green ones lend their beats
+_TWO_LEAD_RECORDS = 100
 
 _Piece = tuple[Floats, Floats]  # seconds from the R peak, and levels
 
@@ -51,20 +52,59 @@ def dangers(run: Run) -> Figures:
 
 
 def _lights(run: Run, path: Path) -> dict[str, str]:
-    donor, lights = _donor(path), {}
-    if donor is None:
+    found, lights = analyze(*records.first_lead(path)), {}
+    if found.light != "green" or not (donor := _donor(found)):
         return {}
     for name, make in _RHYTHMS.items():
-        rng = np.random.default_rng([run.seed, crc32(f"{path.name} {name}".encode())])
-        noise = _noise("ma", rng) * rng.uniform(0.003, 0.025) + _noise("bw", rng) * rng.uniform(0, 0.05)
+        rng = _rng(run, path, name)
+        noise = _usual_noise(rng)
         lights[name] = run.system.analyze(make(donor, rng) + donor.height_mv * noise, _RATE_HZ)["light"]
     return lights
 
 
-def _donor(path: Path) -> _Donor | None:
-    found = analyze(*records.first_lead(path))
+def with_second_lead(run: Run) -> Figures:
+    """The share that gets green: from lead I alone, from both leads, and when only lead II has the rhythm."""
+    rows = [row for row in run.rows("ptbxl") if row["group"] == "normal"][: _TWO_LEAD_RECORDS // run.every]
+    lent = [
+        each for each in run.map(_two_lead_lights, [records.root() / "ptbxl" / it["record"] for it in rows]) if each
+    ]
+    counts = Counter(key for lights in lent for key, light in lights.items() if light == "green")
+    return {"hearts": len(lent)} | {f"{key}_green": percent(counts[key], len(lent)) for key in lent[0]}
+
+
+def _two_lead_lights(run: Run, path: Path) -> dict[str, str]:
+    """Each lead lends its own P and QRS-T, and gets noise of its own."""
+    lead_i, lead_ii, rate_hz = records.limb_leads(path)
+    found = analyze(lead_i, rate_hz)
+    donors = _donor(found), _donor(analyze(lead_ii, rate_hz, lead="II"))
+    if found.light != "green" or not (donors[0] and donors[1]):
+        return {}
+    rng, lights = _rng(run, path, "noise"), {}
+
+    def drawn(donor: _Donor, name: str, start_s: float = 0) -> Recording:
+        samples_mv = _RHYTHMS[name](donor, _rng(run, path, name)) + donor.height_mv * _usual_noise(rng)
+        return Recording(samples_mv[round(start_s * _RATE_HZ) :], _RATE_HZ)
+
+    sinus = drawn(donors[0], "sinus")
+    for name in _RHYTHMS:
+        first, second = drawn(donors[0], name), drawn(donors[1], name, start_s=0.3)
+        lights[f"{name}_lead_i"] = analyze(first).light
+        lights[f"{name}_both"] = analyze(first, lead_ii=second).light
+        lights[f"{name}_only_lead_ii"] = analyze(sinus, lead_ii=second).light
+    return lights
+
+
+def _rng(run: Run, path: Path, name: str) -> Generator:
+    return np.random.default_rng([run.seed, crc32(f"{path.name} {name}".encode())])
+
+
+def _usual_noise(rng: Generator) -> Floats:
+    return _noise("ma", rng) * rng.uniform(0.003, 0.025) + _noise("bw", rng) * rng.uniform(0, 0.05)
+
+
+def _donor(found: Analysis) -> _Donor | None:
     beat, marks = found.curves and found.curves.beat, found.landmarks_ms
-    if found.light != "green" or not (beat and found.heart_rate_bpm):
+    if not (beat and found.heart_rate_bpm):
         return None
     if marks.p_on is None or marks.p_off is None or marks.qrs_on is None or marks.t_off is None:
         return None

@@ -70,7 +70,7 @@ def hospital(run: Run, source: str) -> Figures:
     def score(chosen: Indices) -> Figures:
         group, shown = groups[chosen], colours[chosen]
         figures = {
-            f"{key}_auc": _auc(values[chosen][group == "normal"], values[chosen][group == "st_t"])
+            f"{key}_auc": auc(values[chosen][group == "normal"], values[chosen][group == "st_t"])
             for key, values in rankings.items()
         }
         for name, colour in (("normal", "green"), ("normal", "red"), ("st_t", "green"), ("af", "green")):
@@ -94,7 +94,7 @@ def _f1(truth: Flags, said: Flags) -> float:
     return percent(2 * np.count_nonzero(truth & said), np.count_nonzero(truth) + np.count_nonzero(said)) / 100
 
 
-def _auc(well: Floats, ill: Floats) -> float:
+def auc(well: Floats, ill: Floats) -> float:
     """The chance that an ill record ranks above a well one, a tie being half. Quick enough to be resampled."""
     below, not_above = (np.searchsorted(np.sort(well), ill, side).sum() for side in ("left", "right"))
     return percent((below + not_above) / 2, len(well) * len(ill)) / 100

@@ -4,7 +4,9 @@ import json
 import re
 from collections.abc import Callable
 
-from cardiophase.analysis.decision import repolarisation_network, rhythm_network
+import numpy as np
+
+from cardiophase.analysis.decision import hidden_p_network, repolarisation_network, rhythm_network, two_lead_network
 from cardiophase.analysis.decision.measurements import Measurements, measure
 from cardiophase.analysis.detection.events import find_events, levelled
 from cardiophase.analysis.detection.long_records import skim
@@ -15,6 +17,7 @@ from cardiophase.analysis.morphology.beat_analysis import analyse_beats
 from cardiophase.analysis.morphology.landmarks import network_input
 from cardiophase.analysis.morphology.phase_portrait import Average, average
 from cardiophase.analysis.morphology.polarity import outline
+from cardiophase.analysis.morphology.shape import Shape
 from cardiophase.analysis.preprocessing.cleaning import clean
 from cardiophase.analysis.rhythm import ectopy
 from cardiophase.analysis.rhythm.timing import measure_timing
@@ -37,6 +40,9 @@ DATA = {
     "ectopy": ["mitdb", "qtdb", *_TRAIN_SPLITS, _NOISE, _GENERATED],
     "rhythm": ["mitdb", *_TRAIN_SPLITS, _NOISE, _GENERATED],
     "repolarisation": [*_TRAIN_SPLITS, "bernal, train split", _NOISE],
+    "lead_ii_polarity": ["ptbxl, train split", _NOISE, _GENERATED],
+    "hidden_p": ["ptbxl, train split", _NOISE],
+    "two_leads": [*_TRAIN_SPLITS, _NOISE],
 }
 
 
@@ -85,6 +91,12 @@ def _repolarisation(recording: Recording) -> dict[str, Floats]:
     return {"beat": repolarisation_network.features(measured.shape, 60 / measured.rate_bpm)}
 
 
+def _twice(features: Callable[[Shape, float], Floats], recording: Recording) -> Floats:
+    """Both leads have the same feature code, so one recording serves as both."""
+    measured = _measured(recording)
+    return np.tile(features(measured.shape, 60 / measured.rate_bpm), 2)
+
+
 # None runs a network that is trained later than its own, since that one may not fit the feature code yet.
 _INPUTS: dict[str, Callable[[Recording], dict[str, Floats]]] = {
     "events": lambda recording: {"trace": levelled(find_events(clean(recording).samples, recording.rate_hz).band)},
@@ -94,4 +106,7 @@ _INPUTS: dict[str, Callable[[Recording], dict[str, Floats]]] = {
     "ectopy": lambda recording: {"beats": ectopy.features(analyse_beats(clean(recording), None))},
     "rhythm": lambda recording: rhythm_network.features(_measured(recording)),
     "repolarisation": _repolarisation,
+    "lead_ii_polarity": lambda recording: {"beat": outline(_averaged(recording).level)},
+    "hidden_p": lambda recording: {"waves": _twice(hidden_p_network.features, recording)},
+    "two_leads": lambda recording: {"beats": _twice(two_lead_network.features, recording)},
 }

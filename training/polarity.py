@@ -1,6 +1,6 @@
 """Trains the network that says which way up a beat is, on PTB-XL's lead I as it was recorded."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import keras
@@ -23,7 +23,11 @@ STEPS = 2500
 def train(seed: int) -> None:
     rng = np.random.default_rng(seed)
     views = [view for view in cached("ptbxl-views", lambda: clinical.views(seed), seed) if view.lead == 0]
-    levels = [average(view.cycles).level for view in views]
+    export(*fitted([average(view.cycles).level for view in views], rng), MODELS / "polarity.tflite")
+
+
+def fitted(levels: Iterable[Floats], rng: Generator) -> tuple[Any, Batch]:
+    """A model of these upright beats, and an example of its input."""
     outlines = np.array([[outline(_varied(level, rng)) for _ in range(4)] for level in levels])
     made = np.array([outline(_made(rng)) for _ in range(4000)])
     beat = keras.Input((made.shape[1],), name="beat")
@@ -32,8 +36,7 @@ def train(seed: int) -> None:
     logits = one_way(beat) - one_way(-beat)
     batches = _batches(outlines.reshape(-1, made.shape[1]), made, rng)
     fit(keras.Model({"beat": beat}, {"logits": logits}), binary_loss, batches, STEPS, 3e-3, 0.3)
-    shipped: Any = keras.Model({"beat": beat}, {"upright": ops.mean(logits, axis=1)})
-    export(shipped, next(batches), MODELS / "polarity.tflite")
+    return keras.Model({"beat": beat}, {"upright": ops.mean(logits, axis=1)}), next(batches)
 
 
 def _varied(level: Floats, rng: Generator) -> Floats:

@@ -45,6 +45,12 @@ def first_lead(path: Path) -> tuple[Floats, float]:
     return signals[0], rate_hz
 
 
+def limb_leads(path: Path) -> tuple[Floats, Floats, float]:
+    """Leads I and II of a record that begins with I and aVL, and the rate."""
+    (lead_i, avl, *_), rate_hz = leads(path)
+    return lead_i, 2 * (lead_i - avl), rate_hz
+
+
 def hand_held_tests(count: int) -> list[tuple[Floats, float]]:
     """The first readable tests of the 2017 challenge's test split that last exactly half a minute."""
     names = (row["record"] for row in labels("cinc2017", "test") if row["rhythm"] != "noisy")

@@ -62,8 +62,8 @@ def test_figures_are_split_by_the_sex_and_age_that_the_labels_give():
 
 
 def test_the_auc_counts_a_tie_as_half_and_needs_both_kinds():
-    assert screening._auc(np.array([3.0, 1.0, 2.0]), np.array([2.0, 4.0])) == 0.75
-    assert np.isnan(screening._auc(np.array([1.0]), np.array([])))
+    assert screening.auc(np.array([3.0, 1.0, 2.0]), np.array([2.0, 4.0])) == 0.75
+    assert np.isnan(screening.auc(np.array([1.0]), np.array([])))
 
 
 def test_a_line_is_strict_json():

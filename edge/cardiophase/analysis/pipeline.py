@@ -10,25 +10,35 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cardiophase.analysis.decision.interpretation import interpret
-from cardiophase.analysis.decision.light import Decision, has_jolts, judge, judge_without_beats, read_rules, unread
-from cardiophase.analysis.decision.limits import limits_with, loaded
+from cardiophase.analysis.decision.interpretation import interpret, interpret_lead_ii
+from cardiophase.analysis.decision.lead_ii import LeadIIReading, read_lead_ii
+from cardiophase.analysis.decision.light import (
+    Decision,
+    has_jolts,
+    judge,
+    judge_without_beats,
+    oscillates,
+    read_rules,
+    unread,
+)
+from cardiophase.analysis.decision.limits import limits_with
 from cardiophase.analysis.decision.measurements import ENOUGH_S, measure
-from cardiophase.analysis.decision.repolarisation_network import judge_repolarisation
-from cardiophase.analysis.decision.rhythm_network import judge_rhythm
-from cardiophase.analysis.decision.rule_inputs import RuleInputs, Scores
+from cardiophase.analysis.decision.rule_inputs import RuleInputs
 from cardiophase.analysis.decision.rules import RULES_BY_CODE
+from cardiophase.analysis.decision.scoring import is_in_millivolts, limits_for, scored
+from cardiophase.analysis.decision.two_leads import judge_two_leads
 from cardiophase.analysis.dsp.arrays import runs
 from cardiophase.analysis.inference.manifest import manifest
 from cardiophase.analysis.morphology.beat_analysis import BeatAnalysis, analyse_beats
 from cardiophase.analysis.morphology.curves import gather_curves
 from cardiophase.analysis.morphology.shape import Shape
 from cardiophase.analysis.preprocessing.cleaning import clean
-from cardiophase.analysis.result import Analysis, BeatCounts, Landmarks, Wave, Waves
+from cardiophase.analysis.result import Analysis, BeatCounts, Landmarks, LeadII, Message, Wave, Waves
 from cardiophase.analysis.result.messages import message
 from cardiophase.analysis.rhythm.hrv import variability
 from cardiophase.analysis.rhythm.oscillation import find_oscillation
 from cardiophase.analysis.rhythm.timing import Timing, label_beats, measure_timing
+from cardiophase.core.errors import InputError
 from cardiophase.core.labels import lead_key
 from cardiophase.core.recording import Recording, as_recording
 from cardiophase.core.subject import ADULT_YEARS, Sex, Subject
@@ -37,7 +47,6 @@ _LONG_GAP_S = 10.0  # longer than any slip of the fingers that a test outlasts
 _NEARLY_ENOUGH_S = 0.5  # a recording so little over the shortest is lost to its cut ends, not to noise
 _HUM_DOMINATES = 2.0  # times the slope of all that is left without it
 _SOME_BEATS = 3  # with fewer, there may be no heart on the electrodes at all
-_QRS_MV = (0.02, 20.0)  # a beat outside these is in some other unit, and limits in millivolts would misjudge it
 _NETWORKS = (
     "events",
     "landmarks",
@@ -46,6 +55,7 @@ _NETWORKS = (
     "rhythm",
     "repolarisation",
 )  # `skim` serves only `detect_beats`
+_LEAD_II_NETWORKS = ("lead_ii_polarity", "hidden_p", "two_leads")
 _HASH_DIGITS = 6
 
 
@@ -60,6 +70,7 @@ def analyze(
     lead: str | None = None,
     age: float | None = None,
     sex: Sex | None = None,
+    lead_ii: Recording | None = None,
 ) -> Analysis:
     """Screens one lead-I recording. A poor signal gives a `retry` result, never an exception.
 
@@ -67,28 +78,49 @@ def analyze(
     and NaN where missing; unless `calibrated`, their scale is arbitrary. `highpass_hz` is the
     corner of the sensor's analog high-pass, which is then undone. `limits` changes rules' limits, by their codes.
     `after_load` allows for exercise. `lead` names the lead, if it is known not to be lead I.
-    `age` is in years, and `sex` is "F" or "M".
+    `age` is in years, and `sex` is "F" or "M". `lead_ii` is a second lead, taken at another moment; it stands in
+    for any that the recording holds.
     """
     recording = as_recording(samples_mv, rate_hz, calibrated, highpass_hz, lead)
-    subject = Subject(age, sex)
-    limits, calibrated, lead = limits_with(limits), recording.calibrated, recording.lead
-    notes = {"other_lead": lead_key(lead or "I") != "i", "after_load": after_load, "uncalibrated": not calibrated}
+    subject, limits = Subject(age, sex), limits_with(limits)
+    if lead_ii is not None:
+        recording = replace(recording, lead_ii=lead_ii)
+        if not (_is_lead(recording, "I") and _is_lead(lead_ii, "II")):
+            names = f"{recording.lead or 'I'} and {lead_ii.lead or 'II'}"
+            raise InputError(f"a test of two leads needs leads I and II, not {names}")
+    result, inputs = _one_lead(recording, subject, limits, after_load)
+    if recording.lead_ii is None or not (_is_lead(recording, "I") and _is_lead(recording.lead_ii, "II")):
+        return result
+    return _with_lead_ii(result, inputs, recording.lead_ii, limits, after_load)
+
+
+def _is_lead(recording: Recording, name: str) -> bool:
+    return lead_key(recording.lead or name) == lead_key(name)
+
+
+def _one_lead(
+    recording: Recording, subject: Subject, limits: Mapping[str, float], after_load: bool
+) -> tuple[Analysis, RuleInputs]:
+    calibrated = recording.calibrated
+    notes = {"other_lead": not _is_lead(recording, "I"), "after_load": after_load, "uncalibrated": not calibrated}
     notes["child"] = subject.age is not None and subject.age < ADULT_YEARS
     known: dict[str, Any] = {"algorithm": _algorithm(tuple(sorted(limits.items()))), **vars(subject)}
     cleaned = clean(recording)
     if cleaned is None:
-        return _result(unread("no_signal" if recording.duration_s >= ENOUGH_S else "too_short"), notes, **known)
+        cause = "no_signal" if recording.duration_s >= ENOUGH_S else "too_short"
+        return _result(unread(cause), notes, **known), RuleInputs()
     missing = runs(~np.isfinite(recording.samples_mv))
     notes["long_gap"] = bool(np.any(np.diff(missing) >= _LONG_GAP_S * recording.rate_hz))
     beat_analysis = analyse_beats(cleaned, recording.highpass_hz)
     timing = measure_timing(beat_analysis)
-    measured = measure(beat_analysis, timing, other_lead=notes["other_lead"])
-    if measured and not _QRS_MV[0] < measured.shape.qrs_height < _QRS_MV[1]:
+    measured = measure(beat_analysis, timing, known_sign=cleaned.sign if notes["other_lead"] else None)
+    if measured and not is_in_millivolts(measured.shape.qrs_height):
         calibrated, notes["uncalibrated"] = False, True
     inputs = RuleInputs(measured, find_oscillation(beat_analysis, calibrated=calibrated), calibrated=calibrated)
     if measured:
-        inputs = _scored(inputs, limits, after_load)
-        decision, notes["jolts"] = _decide(inputs, limits, after_load), has_jolts(inputs)
+        inputs = scored(inputs, limits, after_load)
+        decision = judge(read_rules(inputs), inputs, limits_for(inputs, limits, after_load))
+        notes["jolts"] = has_jolts(inputs)
     else:
         decision = judge_without_beats(inputs, limits, _why_unreadable(beat_analysis))
     known |= _trace_figures(beat_analysis, timing, fibrillating=decision.rhythm == "af")
@@ -102,35 +134,70 @@ def analyze(
         known |= {"hands_swapped": swapped, "qtc_ms": _rounded(measured.qtc_ms, 1)}
         known |= _beat_figures(shape, calibrated)
     result = _result(decision, notes, **known, curves=gather_curves(beat_analysis, shape))
-    return replace(result, statements=interpret(result, inputs))
+    return replace(result, statements=interpret(result, inputs)), inputs
 
 
-def _scored(inputs: RuleInputs, limits: Mapping[str, float], after_load: bool) -> RuleInputs:
-    measured = inputs.beats
-    repolarisation = judge_repolarisation(measured.shape, 60 / measured.rate_bpm)
-    score = min(repolarisation.score, repolarisation.without_symmetry) if after_load else repolarisation.score
-    scores = Scores.of(judge_rhythm(measured), score, repolarisation.symmetry_weighed and not after_load)
-    return replace(inputs, scores=scores, noise=measured.noise, wide_ms=limits["wide_qrs"])
+def _with_lead_ii(
+    alone: Analysis, first: RuleInputs, recording: Recording, limits: Mapping[str, float], after_load: bool
+) -> Analysis:
+    second = read_lead_ii(recording, limits, after_load)
+    decision = Decision(**{key.name: getattr(alone, key.name) for key in fields(Decision)})
+    own_limits = limits_for(first, limits, after_load) if first.measured else limits
+    outcome = judge_two_leads(decision, first, second, own_limits, after_load)
+    lead_ii = LeadII(outcome.status, found=outcome.found, cleared=outcome.cleared, **_lead_ii_figures(second))
+    notes = {
+        "lead_ii_poor": lead_ii.status == "poor",
+        "lead_ii_fast_waves": lead_ii.status == "poor" and oscillates(second.inputs),
+        "lead_ii_same_as_lead_i": lead_ii.status == "same_as_lead_i",
+        "lead_ii_inverted": lead_ii.inverted and lead_ii.status == "used",
+        "lead_ii_found": bool(lead_ii.found),
+        "lead_ii_cleared": bool(lead_ii.cleared),
+    }
+    said = alone.statements
+    if lead_ii.cleared:
+        said = interpret(
+            replace(alone, reasons=tuple(it for it in alone.reasons if it.code not in lead_ii.cleared)), first
+        )
+    result = replace(
+        alone,
+        **vars(outcome.decision),
+        lead_ii=lead_ii,
+        statements=said,
+        notes=(*alone.notes, *_notes(notes)),
+        algorithm=_algorithm(tuple(sorted(limits.items())), two_leads=True),
+    )
+    return replace(result, statements=interpret_lead_ii(result, second.inputs))
 
 
-def _decide(inputs: RuleInputs, limits: Mapping[str, float], after_load: bool) -> Decision:
-    if after_load:  # only a sinus rate is excused
-        limits = loaded(limits) | ({} if inputs.shape.pr_ms is not None else {"fast": limits["fast"]})
-    return judge(read_rules(inputs), inputs, limits)
+def _lead_ii_figures(reading: LeadIIReading) -> dict[str, Any]:
+    shape = reading.inputs.shape if reading.is_clean and not reading.inputs.races_from_ventricles else None
+    figures = {"curves": reading.beat_analysis and gather_curves(reading.beat_analysis, shape)}
+    if shape is None:
+        return figures
+    beat = _beat_figures(shape, reading.inputs.calibrated)
+    return {key: beat[key] for key in ("pr_ms", "qrs_ms", "st_mv", "t_mv", "qrs_shape")} | {
+        **figures,
+        "inverted": reading.inverted,
+        "heart_rate_bpm": _rounded(reading.inputs.beats.rate_bpm, 2),
+    }
 
 
 @lru_cache(maxsize=8)
-def _algorithm(limits: tuple[tuple[str, float], ...]) -> str:
+def _algorithm(limits: tuple[tuple[str, float], ...], two_leads: bool = False) -> str:
     """A short hash for each network, and one for the rules that are on, with their limits."""
-    table = [(code, RULES_BY_CODE[code].light, RULES_BY_CODE[code].relation, float(limit)) for code, limit in limits]
-    hashes = {name: manifest()[name]["sha256"] for name in _NETWORKS}
+    rules = ((RULES_BY_CODE[code], float(limit)) for code, limit in limits)
+    table = [(it.code, it.light, it.relation, limit) for it, limit in rules if two_leads or not it.needs_lead_ii]
+    hashes = {name: manifest()[name]["sha256"] for name in _NETWORKS + two_leads * _LEAD_II_NETWORKS}
     hashes["rules"] = sha256(repr(table).encode()).hexdigest()
     return " ".join(f"{name}:{digest[:_HASH_DIGITS]}" for name, digest in hashes.items())
 
 
 def _result(decision: Decision, notes: Mapping[str, bool], **figures: Any) -> Analysis:
-    said = tuple(message(code) for code in notes if notes[code])
-    return Analysis(**vars(decision), notes=said, **figures)
+    return Analysis(**vars(decision), notes=_notes(notes), **figures)
+
+
+def _notes(holds: Mapping[str, bool]) -> tuple[Message, ...]:
+    return tuple(message(code) for code in holds if holds[code])
 
 
 def _why_unreadable(beat_analysis: BeatAnalysis) -> str:

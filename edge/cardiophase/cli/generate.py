@@ -49,6 +49,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     heart.add_argument("--person", metavar="NAME", help="start from one of the demo's people (default: normal)")
     heart.add_argument("--rhythm", metavar="NAME", help="sinus, af, vt and others; a wrong name lists them")
     heart.add_argument("--seed", metavar="N", type=int, default=0, help="another seed gives another signal")
+    heart.add_argument("--lead", choices=("I", "II"), type=str.upper, help="default: I")
     for name, (flag, text) in (_HEART | _NOISE).items():
         heart.add_argument(flag, dest=name, metavar="X", type=float, help=text)
     bench = parser.add_argument_group("a bench waveform, in place of a heart")
@@ -64,8 +65,9 @@ def run(arguments: argparse.Namespace) -> int:
     if Path(arguments.out).suffix.lower() not in (".csv", ".txt", ""):
         arguments.wrong_call(f"{printable(arguments.out)}: the signal is written as CSV, so name a .csv file")
     check_replaceable(Path(arguments.out))
+    lead = "II" if arguments.lead == "II" else None
     try:
-        recording = Recording(_bench(arguments) if arguments.shape else _heart(arguments), arguments.rate)
+        recording = Recording(_bench(arguments) if arguments.shape else _heart(arguments), arguments.rate, lead=lead)
     except InputError as error:
         name, _, rest = str(error).partition(" ")
         arguments.wrong_call(f"{_FLAGS.get(name, name)} {rest}")
@@ -93,13 +95,14 @@ def _heart(arguments: argparse.Namespace) -> Floats:
         raise InputError(f"unknown person {arguments.person!r}; choose from {', '.join(PEOPLE)}")
     heart = replace(person.heart, **_given(arguments, "rhythm", *_HEART))
     noise = replace(person.noise, **_given(arguments, *_NOISE))
-    return generate(heart, noise, duration_s=arguments.duration, rate_hz=arguments.rate, seed=arguments.seed).samples_mv
+    taken = _given(arguments, "seed", "lead")
+    return generate(heart, noise, duration_s=arguments.duration, rate_hz=arguments.rate, **taken).samples_mv
 
 
 def _bench(arguments: argparse.Namespace) -> Floats:
     from cardiophase.generator import reference_signal
 
-    if _given(arguments, "person", "rhythm", *_HEART, *_NOISE):
+    if _given(arguments, "person", "rhythm", "lead", *_HEART, *_NOISE):
         raise InputError("--shape cannot be combined with the options of a heart")
     wave = {"frequency": 1.0, "peak_to_peak_mv": 1.0} | _given(arguments, "frequency", "peak_to_peak_mv")
     return reference_signal(

@@ -15,6 +15,7 @@ FINDINGS = {
     "frequent_ectopics": ("pac", "pvc"),
     "changed_repolarisation": (
         *("st_shift", "st_ratio", "st_depression", "st_elevation", "changed_from_baseline"),
+        "changed_in_two_leads",
         *("inverted_t", "flat_t", "low_t", "two_phase_t", "symmetric_t", "symmetric_t_wave"),
     ),
 }

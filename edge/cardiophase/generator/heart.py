@@ -16,6 +16,11 @@ EDGE_SIGMAS = 2.4  # about where a reader puts the boundary of a Gaussian wave
 _QRS = np.array([[-0.10, -0.026, 0.006, 0.006], [1.00, 0.0, 0.008, 0.008], [-0.20, 0.026, 0.006, 0.006]])
 _QRS_S = 2 * (0.026 + EDGE_SIGMAS * 0.006)
 _P_SIGMA_S = 0.019
+LEADS = ("I", "II")
+# Lead II against lead I, for a heart whose axis is about 55 degrees
+ATRIA_IN_LEAD_II = 1.6
+_QRS_IN_LEAD_II = np.array([[0.5, 1, 1, 1], [1.3, 1, 1.2, 1.35], [0.4, 1, 1, 1]])
+_T_IN_LEAD_II = 1.25
 
 
 @dataclass(frozen=True)
@@ -23,6 +28,7 @@ class Heart:
     """`rate_bpm` is that of the leading pacemaker: the atria where some beats are blocked, else the ventricles.
 
     `distortion` is ξ: each cycle multiplies each parameter by its own 1 + u, with u uniform in ±ξ.
+    The `inferior_` settings are changes of the heart's lower wall: they are added to lead II, and lead I lacks them.
     """
 
     rate_bpm: float = 70.0
@@ -34,6 +40,9 @@ class Heart:
     qrs_ms: float = 90.0
     qtc_ms: float = 410.0
     distortion: float = 0.03
+    inferior_q_mv: float = 0.0
+    inferior_st_mv: float = 0.0
+    inferior_t_mv: float = 0.0
 
     def __post_init__(self) -> None:
         if self.rhythm not in RHYTHMS:
@@ -46,6 +55,9 @@ class Heart:
         require("qrs_ms", self.qrs_ms, 40, 240)
         require("qtc_ms", self.qtc_ms, 280, 700)
         require("distortion", self.distortion, 0, 0.9)
+        require("inferior_q_mv", self.inferior_q_mv, -2, 0)
+        require("inferior_st_mv", self.inferior_st_mv, -2, 2)
+        require("inferior_t_mv", self.inferior_t_mv, -5, 5)
 
     @property
     def rr_s(self) -> float:
@@ -55,11 +67,11 @@ class Heart:
     def qt_s(self) -> float:
         return float(self.qtc_ms / 1000 * np.cbrt(self.rr_s))
 
-    def p_wave(self) -> Floats:
+    def p_wave(self, lead: str = "I") -> Floats:
         centre_s = -(self.qrs_ms / 2 + self.pr_ms) / 1000 + EDGE_SIGMAS * _P_SIGMA_S
-        return np.array([[0.12, centre_s, _P_SIGMA_S, _P_SIGMA_S]])
+        return np.array([[0.12 * (ATRIA_IN_LEAD_II if lead == "II" else 1), centre_s, _P_SIGMA_S, _P_SIGMA_S]])
 
-    def conducted_beat(self) -> Floats:
+    def conducted_beat(self, lead: str = "I") -> Floats:
         """Q, R, S, ST and T. The ST wave peaks where ST is read, 60 ms after the QRS ends."""
         half_s = self.qrs_ms / 2000
         stretch = 2 * half_s / _QRS_S
@@ -67,7 +79,12 @@ class Heart:
         fall_s = rise_s * self.beta_t
         st = [self.st_mv, half_s + 0.06, 0.028, 0.045]
         t = [self.t_mv, max(self.qt_s - half_s, half_s + 0.08) - EDGE_SIGMAS * fall_s, rise_s, fall_s]
-        return np.vstack([_QRS * [1, stretch, stretch, stretch], st, t])
+        waves = np.vstack([_QRS * [1, stretch, stretch, stretch], st, t])
+        if lead == "II":
+            waves[:3] *= _QRS_IN_LEAD_II
+            waves[-1, 0] *= _T_IN_LEAD_II
+            waves[[0, 3, 4], 0] += self.inferior_q_mv, self.inferior_st_mv, self.inferior_t_mv
+        return waves
 
     def ventricular_beat(self) -> Floats:
         """A wide complex with its T wave pointing the other way."""

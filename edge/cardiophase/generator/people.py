@@ -29,4 +29,7 @@ PEOPLE = {
     "shaky-hands": SimulatedPerson(
         N_("Shaky hands"), Heart(rate_bpm=74), replace(_RESTING, tremor_mv=0.09, drift_mv=0.25)
     ),
+    "inferior-change": SimulatedPerson(
+        N_("A change that only lead II shows"), Heart(rate_bpm=66, inferior_q_mv=-0.35, inferior_t_mv=-0.55), _RESTING
+    ),
 }

@@ -6,7 +6,8 @@ import numpy as np
 from numpy.random import Generator
 
 from cardiophase.analysis.dsp.arrays import Floats
-from cardiophase.generator.heart import Heart
+from cardiophase.core.errors import InputError
+from cardiophase.generator.heart import ATRIA_IN_LEAD_II, LEADS, Heart
 from cardiophase.generator.limits import require, sample_count
 from cardiophase.generator.noise import Noise, band_noise
 from cardiophase.generator.rhythms import FLUTTER_BPM, schedule
@@ -29,13 +30,16 @@ def generate(
     duration_s: float = 30.0,
     rate_hz: float = 500.0,
     seed: int = 0,
+    lead: str = "I",
 ) -> Generated:
-    """The same arguments always give the same signal."""
+    """The same arguments always give the same signal. Lead II is of another moment than lead I, whatever the seed."""
+    if lead not in LEADS:
+        raise InputError(f"unknown lead {lead!r}; choose from {', '.join(LEADS)}")
     samples_mv = np.zeros(sample_count(duration_s, rate_hz))
     require("seed", seed, 0, 2**64)
-    rng = np.random.default_rng(seed)
+    rng = np.random.default_rng(seed if lead == "I" else [seed, 0, 2])
     events = schedule(heart.rhythm, heart.rr_s, duration_s, rng)
-    p_wave, conducted, ventricular = heart.p_wave(), heart.conducted_beat(), heart.ventricular_beat()
+    p_wave, conducted, ventricular = heart.p_wave(lead), heart.conducted_beat(lead), heart.ventricular_beat()
     for at_s in events.p_waves_s:
         add_waves(samples_mv, rate_hz, at_s, _distorted(p_wave, heart.distortion, rng))
     for at_s, wide in zip(events.beats_s, events.ventricular, strict=True):
@@ -43,7 +47,8 @@ def generate(
         if heart.rhythm == "torsades":
             waves[:, 0] *= np.cos(2 * np.pi * at_s / _TWIST_S + np.array([0, 1.2, 0.3]))
         add_waves(samples_mv, rate_hz, at_s, waves)
-    samples_mv += continuous_activity(heart.rhythm, len(samples_mv), rate_hz, rng)
+    atria = ATRIA_IN_LEAD_II if lead == "II" and heart.rhythm != "vf" else 1
+    samples_mv += atria * continuous_activity(heart.rhythm, len(samples_mv), rate_hz, rng)
     samples_mv += noise.draw(len(samples_mv), rate_hz, rng)
     return Generated(samples_mv, float(rate_hz), events.beats_s[(events.beats_s >= 0) & (events.beats_s < duration_s)])
 

@@ -27,9 +27,28 @@ _RUNS = {
     "fast_run": "supraventricular_run",
 }
 _LOST_BEATS = ("high_grade_block", "possible_block", "pause", "beats_stopped", "dropped_beats")
+_RHYTHMS_OF_LEAD_II = {  # by the reason's code
+    **{code: code for code in ("ventricular_tachycardia", "ventricular_waves", "complete_block")},
+    **dict.fromkeys(("atrial_fibrillation", "irregular_without_p"), "atrial_fibrillation"),
+    "wide_and_fast": "wide_tachycardia",
+    "very_fast": "narrow_tachycardia",
+    "very_slow": "marked_bradycardia",
+    "possible_fibrillation": "possible_fibrillation",
+    "unusual_rhythm": "unusual_rhythm",
+}
+
+
+def interpret_lead_ii(result: Analysis, inputs: RuleInputs) -> tuple[Message, ...]:
+    """Lead I's statements, and round them what only the second lead showed. `inputs` are lead II's."""
+    found = result.found_by_lead_ii
+    rhythms = [_RHYTHMS_OF_LEAD_II[code] for code in found if code in _RHYTHMS_OF_LEAD_II][:1]
+    others = [*["supraventricular_run"] * ("fast_run" in found), *(_st(inputs, found) if inputs.measured else ())]
+    first, last = (statements((f"{key.partition('.')[0]}.lead_ii" for key in it), result) for it in (rhythms, others))
+    return *first, *result.statements, *_declared(found), *last
 
 
 def interpret(result: Analysis, inputs: RuleInputs) -> tuple[Message, ...]:
+    """Of lead I."""
     found = {reason.code for reason in result.reasons}
     runs = [key for code, key in _RUNS.items() if code in found]
     if result.light == "retry" or inputs.measured is None:
@@ -37,10 +56,13 @@ def interpret(result: Analysis, inputs: RuleInputs) -> tuple[Message, ...]:
     rhythm = _rhythm(result, inputs, found)
     if rhythm in ("ventricular_tachycardia", "ventricular_waves"):
         return statements([rhythm], result)
-    declared = [Message(rule.code, rule.statement) for rule in RULES if rule.statement and rule.code in found]
     later = [*_odd_beats(result, inputs), *_conduction(result, inputs, rhythm), *_st_t(result, inputs, found)]
-    first, *others = (*statements([rhythm, *runs], result), *declared, *statements(later, result))
+    first, *others = (*statements([rhythm, *runs], result), *_declared(found), *statements(later, result))
     return first, *(each for each in others if each.code != rhythm)
+
+
+def _declared(found: Collection[str]) -> list[Message]:
+    return [Message(rule.code, rule.statement) for rule in RULES if rule.statement and rule.code in found]
 
 
 def _rhythm(result: Analysis, inputs: RuleInputs, found: Collection[str]) -> str:

@@ -43,11 +43,14 @@ def unread(code: str) -> Decision:
 
 
 def read_rules(inputs: RuleInputs, bases: Collection[Basis] = get_args(Basis)) -> dict[str, float | None]:
-    """The value of each rule on those bases that is made for this kind of sensor."""
+    """The value of each rule on those bases that is made for this kind of sensor, and for these leads."""
+    has_lead_ii = inputs.scores.two_leads is not None
     return {
         rule.code: rule.measure(inputs) if rule.applies(inputs) else None
         for rule in RULES
-        if rule.basis in bases and rule.calibrated in (None, inputs.calibrated)
+        if rule.basis in bases
+        and rule.calibrated in (None, inputs.calibrated)
+        and (has_lead_ii or not rule.needs_lead_ii)
     }
 
 
@@ -58,7 +61,7 @@ def judge_without_beats(inputs: RuleInputs, limits: Mapping[str, float], cause: 
         if (check := rule.check(value, limits[code])).met:
             advice, risk = message(rule.urgency), risk_in(rule.light, 1)
             return Decision(rule.light, (rule.reason,), advice, "other", risk, (check,), _ACTS[rule.urgency])
-    return unread("fast_waves" if _oscillates(inputs) else cause)
+    return unread("fast_waves" if oscillates(inputs) else cause)
 
 
 def judge(values: Values, inputs: RuleInputs, limits: Mapping[str, float]) -> Decision:
@@ -74,6 +77,7 @@ def judge(values: Values, inputs: RuleInputs, limits: Mapping[str, float]) -> De
         return unread(cause)
     light, codes = met[0].light if met else "green", {rule.code for rule in met}
     unsaid = {code for rule in met for code in rule.supersedes}
+    unsaid |= {rule.code for rule in met if not codes.isdisjoint(rule.unsaid_beside)}
     reasons = [rule.reason for rule in met if rule.code not in unsaid]
     if inputs.scores.symmetry_weighed and "changed_repolarisation" in codes and codes.isdisjoint(_EXPLAIN_SYMMETRY):
         reasons.append(message("symmetric_t"))
@@ -97,7 +101,7 @@ def risk_in(light: Light, concern: float) -> float:
 
 def has_jolts(inputs: RuleInputs) -> bool:
     """Whether large fast waves were passed over, as a small part of a long record."""
-    return _oscillates(inputs) and _is_long_and_clean(inputs)
+    return oscillates(inputs) and _is_long_and_clean(inputs)
 
 
 def _is_long_and_clean(inputs: RuleInputs) -> bool:
@@ -106,7 +110,7 @@ def _is_long_and_clean(inputs: RuleInputs) -> bool:
     return is_long and inputs.noise < CLEAN_NOISE and inputs.oscillation.any_s < _MAX_JOLTED_SHARE * readable_s
 
 
-def _oscillates(inputs: RuleInputs) -> bool:
+def oscillates(inputs: RuleInputs) -> bool:
     return round(inputs.oscillation.any_s, 1) >= _OSCILLATING_S
 
 
@@ -115,7 +119,7 @@ def _unreadable_because(inputs: RuleInputs, met: list[Rule]) -> str | None:
     if _is_long_and_clean(inputs):
         return None
     measured = [rule for rule in met if rule.basis != "network"]
-    if _oscillates(inputs) and not any(rule.light == "red" for rule in measured):
+    if oscillates(inputs) and not any(rule.light == "red" for rule in measured):
         return "fast_waves"
     if any(rule.basis == "waves" or inputs.noise < CLEAN_NOISE for rule in measured):
         return None
@@ -131,5 +135,7 @@ def _rhythm(inputs: RuleInputs, met: list[Rule]) -> Rhythm:
 
 def _concern(inputs: RuleInputs, limits: Mapping[str, float], light: Light) -> float:
     """Green runs up to yellow as ST and T near their limit."""
-    score = inputs.scores.repolarisation
-    return min(score / max(limits["changed_repolarisation"], 1) if light == "green" else score / 100, 1)
+    score, code = inputs.scores.two_leads, "changed_in_two_leads"
+    if score is None:
+        score, code = inputs.scores.repolarisation, "changed_repolarisation"
+    return min(score / max(limits[code], 1) if light == "green" else score / 100, 1)

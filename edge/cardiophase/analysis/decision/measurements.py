@@ -33,12 +33,11 @@ class Measurements:
         return None if self.shape.qt_ms is None else float(self.shape.qt_ms * np.cbrt(self.rate_bpm / 60))
 
 
-def measure(beat_analysis: BeatAnalysis, timing: Timing, *, other_lead: bool = False) -> Measurements | None:
-    """None if too little could be read."""
+def measure(beat_analysis: BeatAnalysis, timing: Timing, *, known_sign: int | None = None) -> Measurements | None:
+    """None if too little could be read. Any lead but lead I needs the `known_sign` that makes its cycles upright."""
     if beat_analysis.cycles is None or timing.heart_rate_bpm is None or timing.readable_s < ENOUGH_S:
         return None
     conduction = measure_conduction(beat_analysis, timing)
     fibrillating = conduction.p_share < MIN_P_SHARE and timing.irregularity > _FIBRILLATING_IRREGULARITY
-    as_recorded = beat_analysis.cleaned.sign if other_lead else None
-    shape = measure_shape(beat_analysis.cycles, fibrillating=fibrillating, known_sign=as_recorded)
+    shape = measure_shape(beat_analysis.cycles, fibrillating=fibrillating, known_sign=known_sign)
     return Measurements(beat_analysis, timing, timing.heart_rate_bpm, conduction, shape)

@@ -35,9 +35,11 @@ class Rule:
     figure: str | None = None  # the result's key beside which a report lists this limit
     calibrated: bool | None = None  # the rule is only for a known gain, or only for an unknown one
     supersedes: Collection[str] = ()  # reasons that this one explains, and that go unsaid; their checks still show
+    unsaid_beside: Collection[str] = ()  # the same, the other way round: rules that explain this one
     rhythm: Rhythm | None = None  # what the result's rhythm becomes
     basis: Basis = "beats"  # what the measurement rests on, and so what noise does to it
     on_request: bool = False  # the rule is off unless it is given a limit; `limit` is then only a suggestion
+    needs_lead_ii: bool = False  # a result from one lead has no check for it
     extreme: float = 100  # the furthest that a test can be expected to go; a limit beyond it switches the rule off
     latitude: float = 4  # a settings file may move the limit by this factor, either way
 

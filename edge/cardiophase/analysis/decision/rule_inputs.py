@@ -38,6 +38,8 @@ class Scores:
     not_sinus: float = 0.0
     repolarisation: float = 0.0
     symmetry_weighed: bool = False  # in that score
+    two_leads: float | None = None  # these two need lead II
+    hidden_p: float | None = None
 
     @classmethod
     def of(cls, rhythm: Mapping[str, float], repolarisation: float, symmetry_weighed: bool = False) -> "Scores":

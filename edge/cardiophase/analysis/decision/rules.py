@@ -18,6 +18,7 @@ _MARKED_ST = N_(
     "The flat stretch after each beat is far from its usual level, which can mean that the heart is short of blood."
 )
 _SLIGHT_ST = N_("The flat stretch after each beat is a little off its usual level.")
+_TWO_TO_ONE = N_("Every other beat that starts at the top of your heart may not be getting through to the rest.")
 _FIBRILLATION = N_("Your heartbeat is uneven in a way that looks like atrial fibrillation.")
 
 
@@ -301,8 +302,24 @@ RULES = (
         relation=">=",
         limit=35,
         unit=N_("% of P"),
-        words=N_("Every other beat that starts at the top of your heart may not be getting through to the rest."),
+        words=_TWO_TO_ONE,
         statement=N_("Possible 2:1 AV block."),
+    ),
+    Rule(
+        "hidden_p_waves",
+        "yellow",
+        "doctor",
+        label=N_("Score for a P wave on T, in two leads"),
+        measure=lambda it: it.scores.hidden_p,
+        applies=lambda it: not it.ventricles_are_paced,
+        relation=">=",
+        limit=95,
+        unit=N_("of 100"),
+        words=_TWO_TO_ONE,
+        statement=N_("Possible 2:1 AV block."),
+        unsaid_beside=("complete_block", "high_grade_block", "atrial_fibrillation", "possible_block"),
+        basis="network",
+        needs_lead_ii=True,
     ),
     Rule(
         "paced",
@@ -398,6 +415,22 @@ RULES = (
         unit=N_("of 100"),
         words=N_("The part of each beat in which your heart resets (ST and T) has an unusual shape."),
         basis="network",
+    ),
+    Rule(
+        "changed_in_two_leads",
+        "yellow",
+        "doctor",
+        label=N_("QRS, ST and T score, in two leads"),
+        measure=lambda it: it.scores.two_leads,
+        relation=">=",
+        limit=52,
+        latitude=_SCORE_LATITUDE,
+        unit=N_("of 100"),
+        words=N_("With the second lead, your heartbeat has an unusual shape that the first lead does not show."),
+        statement=N_("QRS or ST/T change in leads I and II together."),
+        unsaid_beside=(*_ST_T, "changed_repolarisation", "wide_and_fast", "wide_qrs", "paced"),
+        basis="network",
+        needs_lead_ii=True,
     ),
     Rule(
         "symmetric_t_wave",

@@ -126,7 +126,8 @@ def without_baseline(analysis: Analysis) -> Analysis:
     reasons = tuple(reason for reason in analysis.reasons if reason.code != CODE)
     if reasons or reasons == analysis.reasons:
         return replace(analysis, checks=checks, reasons=reasons)
-    score = next((check for check in checks if check.code == "changed_repolarisation"), None)
+    by_code = {check.code: check for check in checks}
+    score = by_code.get("changed_in_two_leads") or by_code.get("changed_repolarisation")
     risk = risk_in("green", min((score.value or 0) / max(score.limit, 1), 1) if score else 0)
     return replace(analysis, light="green", checks=checks, reasons=(), risk=risk, advice=message("routine"))
 

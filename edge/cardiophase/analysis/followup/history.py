@@ -52,13 +52,20 @@ class DatedTest:
     def check(self, code: str) -> Check | None:
         return next((check for check in self.analysis.checks if check.code == code), None)
 
+    def meets(self, code: str) -> bool:
+        return (check := self.check(code)) is not None and check.met
+
     def is_slight(self, code: str) -> bool:
         policy, check = policy_of(code), self.check(code)
         if policy.marked_by:
-            return not ((marker := self.check(policy.marked_by)) and marker.met)
-        if not policy.slight:
+            return not self.meets(policy.marked_by)
+        if not policy.slight or ((other := policy.weighed_by) and self.meets(other) and not self.is_slight(other)):
             return False
         return check is None or check.value is None or policy.slight[0] <= check.value <= policy.slight[1]
+
+    def could_show(self, code: str, earlier: "DatedTest") -> bool:
+        """Whether it has the leads to confirm or clear that finding of an earlier test."""
+        return self.analysis.used_lead_ii or code not in earlier.analysis.found_by_lead_ii
 
     def sightings(self, code: str) -> list[Finding]:
         """Its findings of that reason's group, but for those that a doctor knew of."""
@@ -92,17 +99,29 @@ class History:
     def confirms(self, code: str) -> bool:
         """Whether it was seen in this visit, or at the end of a recent one: whoever walks away has cleared nothing."""
         pairs = zip(self._recent, self._recent[1:], strict=False)
-        unanswered = [test for test, following in pairs if not test.taken_at.is_near(following.taken_at)]
-        tests = (*unanswered, *self._recent[-1:], *self.visit)
-        return any(not test.is_slight(it.code) for test in tests for it in test.sightings(code))
+        unanswered = [
+            (test, it.code)
+            for test, following in pairs
+            for it in test.sightings(code)
+            if not (test.taken_at.is_near(following.taken_at) and following.could_show(it.code, test))
+        ]
+        latest = [(test, it.code) for test in (*self._recent[-1:], *self.visit) for it in test.sightings(code)]
+        return any(not test.is_slight(seen) for test, seen in (*unanswered, *latest))
+
+    def last_with_lead_ii(self) -> DatedTest | None:
+        """Of the recent tests."""
+        return next((test for test in reversed(self._recent) if test.analysis.used_lead_ii), None)
 
     def days_seen(self, code: str) -> int:
         """Of the recent days before this one. A slight finding that rest took away does not count."""
 
-        def counts(test: DatedTest, last: DatedTest) -> bool:
-            return any(test is last or not test.is_slight(it.code) for it in test.sightings(code))
+        def counts(test: DatedTest, later: list[DatedTest]) -> bool:
+            return any(
+                not (test.is_slight(it.code) and any(each.could_show(it.code, test) for each in later))
+                for it in test.sightings(code)
+            )
 
-        return sum(any(counts(test, day[-1]) for test in day) for day in self._days)
+        return sum(any(counts(test, day[at + 1 :]) for at, test in enumerate(day)) for day in self._days)
 
     def referral(self, code: str) -> tuple[DatedTest, Finding] | None:
         """The test that last sent them to a doctor for that reason, or else for another of its group.

@@ -51,6 +51,8 @@ def _is_as_accepted(code: str, test: DatedTest, accepted: Accepted, history: His
     if not policy_of(code).allows(test.analysis.heart_rate_bpm):
         return False
     seen = accepted.test or next((each for each in history.tests if Finding(code, "known") in each.findings), None)
+    if policy_of(code).same_shape and code in test.analysis.found_by_lead_ii and not (seen and seen.meets(code)):
+        return False  # the accepted beat is lead I's, and says nothing of lead II
     template = accepted.template or (seen.template if seen else None)
     return not test.has_changed(code, template, seen.check(code) if seen else None)
 

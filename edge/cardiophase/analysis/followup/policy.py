@@ -18,6 +18,7 @@ class Policy:
     slight: tuple[float, float] | None = None  # within this range it counts only over several days
     settles: bool = False  # with rest, so while it is slight it does not even confirm a marked one
     marked_by: str | None = None  # it is slight unless this check is met
+    weighed_by: str | None = None  # it is not slight if this check is met, and is not slight itself
     known_as: str | None = None  # the known finding that covers it; None if nothing can
     known_bpm: tuple[float, float] | None = None  # the heart rates at which it does
     known_light: str = "green"
@@ -35,6 +36,7 @@ _CONFIRM_FIRST = Policy(waits=True)
 _ALWAYS = (float("-inf"), float("inf"))
 _ST_T, _SLOW = "changed_repolarisation", "sinus_bradycardia"
 _WIDE = Policy(True, "wide", known_with=("changed_from_baseline",), same_shape=True)
+_SCORE = Policy(True, "st_t", known_as=_ST_T, same_shape=True)
 _FIBRILLATION = Policy(
     False, "uneven", known_as="atrial_fibrillation", known_bpm=(50, 110), known_light="yellow", known_with=("fast",)
 )
@@ -67,6 +69,7 @@ POLICY = {
     "beats_stopped":           Policy(True, "block"),
     "dropped_beats":           Policy(True, "block"),
     "possible_block":          Policy(True, "block"),
+    "hidden_p_waves":          Policy(True, "block"),
     "long_pr":                 Policy(True, "block", worse_by=40),
     "paced":                   replace(_WIDE, known_as="paced"),
     "st_shift":                Policy(True, "st_t", known_as=_ST_T, same_shape=True, worse_by=0.05),
@@ -76,7 +79,8 @@ POLICY = {
     "symmetric_t_wave":        Policy(True, "st_t", known_as=_ST_T, same_shape=True),
 
     # Confirm first; but while slight, only over several days.
-    "changed_repolarisation":  Policy(True, "st_t", slight=(0, 55), known_as=_ST_T, same_shape=True),
+    "changed_repolarisation":  replace(_SCORE, slight=(0, 55), weighed_by="changed_in_two_leads"),
+    "changed_in_two_leads":    replace(_SCORE, slight=(0, 65), worse_by=20),
     "changed_from_baseline":   Policy(True, "st_t", marked_by="baseline_st", known_as=_ST_T, same_shape=True),
     "symmetric_t":             Policy(True, "st_t", slight=_ALWAYS, known_as=_ST_T, same_shape=True),
     "wide_qrs":                replace(_WIDE, slight=(0, 127), known_as="bundle_branch_block", worse_by=20),

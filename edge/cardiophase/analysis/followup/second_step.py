@@ -14,6 +14,7 @@ from cardiophase.analysis.followup.beat_template import is_same_heart
 from cardiophase.analysis.followup.history import DatedTest, History
 from cardiophase.analysis.followup.known_findings import Known, accepted_for, covered_in
 from cardiophase.analysis.followup.policy import REPEATED_DAYS, policy_of
+from cardiophase.analysis.followup.second_lead import NEEDS_SECOND_LEAD
 from cardiophase.analysis.followup.standing import with_standing
 from cardiophase.analysis.result import Analysis, Finding, Followup, Message, Step, Unsoftened
 from cardiophase.analysis.result.messages import message
@@ -38,13 +39,15 @@ def decide(test: DatedTest, earlier: Iterable[DatedTest] = (), known: Known | No
     followup = _followup(test, findings, history)
     acts = (_act_left(each, known, history) for each in history.attempts)
     earlier_act = max(acts, key=URGENCY.__getitem__, default=None)
-    if not (findings or followup.visit or followup.not_seen_again):
+    needs_lead_ii = _waits_for_lead_ii(test, history)
+    if not (findings or followup.visit or followup.not_seen_again or needs_lead_ii):
         return with_standing(result, earlier_act)
     referred = [it.code for it in findings if it.standing == "referred" and it.code not in changed]
     notes = [
         *["seen_again"] * (result.act != "now" and any(_is_repeated(code, test, history) for code in referred)),
         *["changed_since_known"] * any(policy_of(code).same_shape for code in changed),
         *["not_seen_again"] * bool(followup.not_seen_again),
+        *[NEEDS_SECOND_LEAD] * needs_lead_ii,
         *dict.fromkeys(f"known_{policy_of(code).known_as}" for code in accepted if code in covered),
     ]
     dated = [Message(AS_BEFORE, text)] if (text := as_on(followup.since)) else []
@@ -98,6 +101,14 @@ def _finding(code: str, test: DatedTest, history: History, *, alarms: bool) -> F
     return Finding(code, "watch" if test.is_slight(code) else "confirm")
 
 
+def _waits_for_lead_ii(test: DatedTest, history: History) -> bool:
+    """Whether a recent finding asked for another test, and this one lacks the lead that showed it."""
+    then = history.last_with_lead_ii()
+    if then is None or test.analysis.act == "now":
+        return False
+    return any(it.standing in ("confirm", "watch") and not test.could_show(it.code, then) for it in then.findings)
+
+
 def _is_repeated(code: str, test: DatedTest, history: History) -> bool:
     has_settled = policy_of(code).settles and test.is_slight(code)
     return (history.confirms(code) and not has_settled) or history.days_seen(code) + 1 >= REPEATED_DAYS
@@ -112,7 +123,10 @@ def _followup(test: DatedTest, findings: Sequence[Finding], history: History) ->
     now = replace(test, analysis=replace(test.analysis, followup=None))
     may_reassure = step not in ("referred", "as_before")
     asked = [each for each in history.tests[-1:] if may_reassure and not (each.analysis.act or each.symptoms)]
-    gone = [it.code for each in asked for it in each.findings if it.standing != "known" and not now.sightings(it.code)]
+    waiting = (
+        it.code for each in asked for it in each.findings if it.standing != "known" and now.could_show(it.code, each)
+    )
+    gone = [code for code in waiting if not now.sightings(code)]
     return Followup(
         unsoftened=Unsoftened.of(test.analysis),
         step=step,

@@ -23,3 +23,7 @@ def outline(level: Floats) -> Floats:
 
 def is_upside_down(level: Floats) -> bool:
     return bool(network("polarity")(beat=outline(level))["upright"][0] < 0)
+
+
+def lead_ii_is_upside_down(level: Floats) -> bool:
+    return bool(network("lead_ii_polarity")(beat=outline(level))["upright"][0] < 0)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cardiophase.analysis.dsp.arrays import Floats
 from cardiophase.analysis.morphology import phase_portrait
 from cardiophase.analysis.morphology.beat_model import BeatFit, fit_beat
 from cardiophase.analysis.morphology.cycles import TIME_MS, Cycles, index_of
@@ -37,6 +38,10 @@ class Shape:
     t: TWave
     fit: BeatFit
     qrs_shape: str | None
+
+    @property
+    def qrs_level(self) -> Floats:
+        return self.beat.level[index_of(self.landmarks.qrs_on or 0) : index_of(self.landmarks.qrs_off or 0) + 1]
 
 
 def measure_shape(cycles: Cycles, *, fibrillating: bool = False, known_sign: int | None = None) -> Shape:

@@ -16,6 +16,7 @@ if TYPE_CHECKING:  # reading a stored result needs no NumPy
 Rhythm = Literal["sinus", "af", "other", "noisy"]
 BeatLabel = Literal["normal", "supraventricular", "ventricular", "artefact"]
 Step = Literal["referred", "as_before", "confirm", "watch", "known"]  # the gravest first
+LeadIIStatus = Literal["used", "poor", "same_as_lead_i", "unused"]  # unused: lead I could not be read
 _ACT_BY_ADVICE: dict[str, Act] = {"urgent": "now", "doctor": "week"}  # in results from before there was an `act`
 
 
@@ -105,6 +106,23 @@ class Curves:
 
 
 @dataclass(frozen=True)
+class LeadII:
+    """What became of the second lead. Its figures describe it upright, and are None unless its trace was clean."""
+
+    status: LeadIIStatus
+    inverted: bool = False
+    found: tuple[str, ...] = ()  # the reasons that lead I alone does not give
+    cleared: tuple[str, ...] = ()  # the reasons of lead I that no longer stand
+    heart_rate_bpm: float | None = None
+    pr_ms: float | None = None
+    qrs_ms: float | None = None
+    st_mv: float | None = None
+    t_mv: float | None = None
+    qrs_shape: str | None = None
+    curves: Curves | None = field(default=None, compare=False, repr=False, metadata={"stored": False})
+
+
+@dataclass(frozen=True)
 class Finding:
     """Where one reason stands, in the light of the person's history."""
 
@@ -184,6 +202,15 @@ class Analysis:
     age: float | None = field(default=None, metadata={"added": True})
     sex: Sex | None = field(default=None, metadata={"added": True})
     followup: Followup | None = field(default=None, metadata={"added": True})  # `analyze` never sets it
+    lead_ii: LeadII | None = field(default=None, metadata={"added": True})  # every other figure is lead I's
+
+    @property
+    def used_lead_ii(self) -> bool:
+        return self.lead_ii is not None and self.lead_ii.status == "used"
+
+    @property
+    def found_by_lead_ii(self) -> tuple[str, ...]:
+        return self.lead_ii.found if self.lead_ii else ()
 
     @property
     def unsoftened(self) -> Analysis:

@@ -62,6 +62,21 @@ MESSAGES = {
     ),
     "child": N_("The limits were made for adults, and a child's heart differs. The light may be wrong."),
     "uncalibrated": N_("This sensor's gain is not known, so no millivolts are given."),
+    "lead_ii_poor": N_(
+        "The second lead was too poor to use, so this result is from the first lead alone. Rest the electrode on bare "
+        "skin, and keep your leg still."
+    ),
+    "lead_ii_fast_waves": N_(
+        "Part of the second lead shows large fast waves. Movement can cause that, but so can a dangerous rhythm. If "
+        "you feel unwell, get help now."
+    ),
+    "lead_ii_same_as_lead_i": N_(
+        "The second lead looks just like the first, so its shape was not used. Keep your right hand in place, and rest "
+        "the other electrode on your bare left knee or ankle."
+    ),
+    "lead_ii_inverted": N_("The second lead seems to have been the other way round, and was turned over."),
+    "lead_ii_found": N_("The second lead showed something that the first did not."),
+    "lead_ii_cleared": N_("The first lead's ST and T were borderline. With the second lead they look usual."),
     # The recorder's own. It stores the last two with their figures; these stand for them in other languages.
     "fault": N_("The recorder failed while it was reading this test."),
     "no_contact": N_("No steady contact was found, so no test began."),

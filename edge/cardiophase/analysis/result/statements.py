@@ -50,6 +50,19 @@ WORDINGS = {
     "long_qt": N_("Long QTc."),
     "possible_long_qt": N_("QTc may be long, but the end of T is unclear."),
     "borderline_qt": N_("Borderline QTc."),
+    # What only lead II showed
+    "ventricular_tachycardia.lead_ii": N_("Ventricular tachycardia in lead II."),
+    "ventricular_waves.lead_ii": N_("Fast regular waves with no QRS in lead II."),
+    "wide_tachycardia.lead_ii": N_("Wide-complex tachycardia in lead II."),
+    "narrow_tachycardia.lead_ii": N_("Narrow-complex tachycardia in lead II."),
+    "complete_block.lead_ii": N_("Complete heart block in lead II."),
+    "atrial_fibrillation.lead_ii": N_("Atrial fibrillation in lead II."),
+    "possible_fibrillation.lead_ii": N_("Irregular rhythm in lead II; fibrillation is not ruled out."),
+    "unusual_rhythm.lead_ii": N_("No clear P waves in lead II; flutter is not ruled out."),
+    "marked_bradycardia.lead_ii": N_("Marked bradycardia in lead II."),
+    "supraventricular_run.lead_ii": N_("Run of supraventricular tachycardia in lead II."),
+    "st_elevation.lead_ii": N_("ST elevation in lead II."),
+    "st_depression.lead_ii": N_("ST depression in lead II."),
 }
 _COUNTS = dict(enumerate(("Two", "Three", "Four", "Five", "Six", "Seven", "Eight", "Nine"), 2))
 
