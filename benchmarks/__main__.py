@@ -44,7 +44,9 @@ def _parse(arguments: Sequence[str] | None) -> argparse.Namespace:
         "--held-out", action="store_true", help=f"for {', '.join(HELD_OUT_SUITES)}: networks that never saw the records"
     )
     parser.add_argument("--split", choices=("train", "test"), default=Run.split, help=f"for {', '.join(SPLIT_SUITES)}")
-    parser.add_argument("--finger-sensor", action="store_true", help="for light and second_lead: degrade records as finger sensors do")
+    parser.add_argument(
+        "--finger-sensor", action="store_true", help="for light and second_lead: degrade records as finger sensors do"
+    )
     options = parser.parse_args(arguments)
     if min(options.every, options.jobs) < 1 or options.seed < 0:
         parser.error("--every and --jobs must be at least 1, and --seed at least 0")

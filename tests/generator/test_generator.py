@@ -11,6 +11,16 @@ def test_a_seed_fixes_the_signal():
     assert not np.array_equal(first, other)
 
 
+def test_lead_ii_is_the_same_heart_at_another_moment():
+    first, second = (generate(Heart(distortion=0), rate_hz=1000, lead=lead) for lead in ("I", "II"))
+    assert np.diff(second.beats_s).mean() == pytest.approx(np.diff(first.beats_s).mean(), abs=0.005)
+    assert np.abs(second.beats_s[:30] - first.beats_s[:30]).max() > 0.02
+    assert second.samples_mv.max() == pytest.approx(1.3, abs=0.01)
+    assert np.array_equal(generate(Heart(inferior_t_mv=-0.5)).samples_mv, generate().samples_mv)
+    with pytest.raises(InputError, match="unknown lead 'V1'"):
+        generate(lead="V1")
+
+
 def test_the_beats_are_where_the_truth_says():
     made = generate(Heart(rate_bpm=60, distortion=0), rate_hz=1000)
     assert len(made.beats_s) == 30

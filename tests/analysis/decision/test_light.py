@@ -9,6 +9,7 @@ from cardiophase.analysis.decision.light import judge
 from cardiophase.analysis.decision.limits import limits_with
 from cardiophase.analysis.decision.rule_inputs import RuleInputs, Scores
 from cardiophase.analysis.decision.rules import RULES
+from cardiophase.analysis.inference.manifest import manifest
 from cardiophase.analysis.inference.runner import shipped_model
 from cardiophase.generator import PEOPLE, Noise, generate
 from cardiophase.generator.noise import band_noise
@@ -348,8 +349,7 @@ def test_each_beat_is_labelled_and_counted():
 
 
 def test_the_networks_together_stay_under_a_megabyte():
-    names = ("ectopy", "events", "landmarks", "polarity", "repolarisation", "rhythm", "skim")
-    assert sum(len(shipped_model(name)) for name in names) < 1_000_000
+    assert sum(len(shipped_model(name)) for name in manifest()) < 1_000_000
 
 
 def test_the_manual_gives_every_rule_with_its_light_and_limit():

@@ -13,7 +13,7 @@ from cardiophase.generator import PEOPLE, Heart, Noise, generate
 from tests.support.hearts import CALM, codes
 
 INFERIOR = PEOPLE["inferior-change"].heart
-BORDERLINE = Heart(t_mv=0.115, inferior_t_mv=0.25)
+BORDERLINE = Heart(t_mv=0.09, inferior_t_mv=0.25)
 
 
 def lead(name, heart=Heart(), noise=CALM, *, rate_hz=250, seed=0, duration_s=20):  # noqa: B008 (frozen)
@@ -139,6 +139,12 @@ def test_a_danger_in_the_second_lead_is_red(first, heart, reason, act, said):
     assert reason in [check.code for check in result.checks if check.met]
 
 
+def test_flutter_that_only_the_second_lead_shows_is_not_green():
+    result = analyze(lead("I"), lead_ii=lead("II", Heart(rhythm="flutter", rate_bpm=75)))
+    assert (result.light, result.rhythm) == ("yellow", "other")
+    assert result.statements[0].text == "Undetermined rhythm in lead II."
+
+
 def test_a_danger_counts_even_if_the_second_lead_is_lead_i_again():
     result = analyze(lead("I"), lead_ii=lead("I", Heart(rhythm="pause"), seed=3))
     assert (result.light, result.lead_ii.status, result.lead_ii.found) == ("red", "same_as_lead_i", ("pause",))
@@ -184,7 +190,7 @@ def test_the_result_is_stored_and_translated():
 
 @pytest.mark.parametrize(
     ("heart", "helps"),
-    [(Heart(), False), (Heart(rate_bpm=45), False), (Heart(st_mv=-0.3), False), (Heart(rhythm="junctional"), True)],
+    [(Heart(), False), (Heart(rate_bpm=45), False), (Heart(st_mv=-0.3), False), (Heart(t_mv=-0.2), True)],
 )
 def test_a_second_lead_is_offered_only_for_a_doubt_that_it_bears_on(heart, helps):
     assert second_lead_could_help(analyze(lead("I", heart))) == helps

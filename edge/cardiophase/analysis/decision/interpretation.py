@@ -36,13 +36,15 @@ _RHYTHMS_OF_LEAD_II = {  # by the reason's code
     "possible_fibrillation": "possible_fibrillation",
     "unusual_rhythm": "unusual_rhythm",
 }
+_INTERRUPTIONS_OF_LEAD_II = {"fast_run": "supraventricular_run", "frequent_ectopics": "frequent_ectopics"}
 
 
 def interpret_lead_ii(result: Analysis, inputs: RuleInputs) -> tuple[Message, ...]:
     """Lead I's statements, and round them what only the second lead showed. `inputs` are lead II's."""
     found = result.found_by_lead_ii
     rhythms = [_RHYTHMS_OF_LEAD_II[code] for code in found if code in _RHYTHMS_OF_LEAD_II][:1]
-    others = [*["supraventricular_run"] * ("fast_run" in found), *(_st(inputs, found) if inputs.measured else ())]
+    others = [key for code, key in _INTERRUPTIONS_OF_LEAD_II.items() if code in found]
+    others += _st(inputs, found) if inputs.measured else ()
     first, last = (statements((f"{key.partition('.')[0]}.lead_ii" for key in it), result) for it in (rhythms, others))
     return *first, *result.statements, *_declared(found), *last
 

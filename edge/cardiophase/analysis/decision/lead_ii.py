@@ -28,8 +28,8 @@ from cardiophase.core.recording import Recording
 # false alarms of a slight finding.
 _RHYTHM = {rule.code for rule in RULES if rule.light == "red" and rule.rhythm}
 _RHYTHM |= {"beats_stopped", "possible_fibrillation", "fast_run", "dropped_beats", "possible_block"}
+_RHYTHM |= {"unusual_rhythm", "frequent_ectopics"}  # flutter shows as the first, and a burst of fibrillation as either
 _ST = {"marked_st_shift", "marked_st_ratio", "st_shift", "st_ratio"}
-_FLUTTER = {"unusual_rhythm"}
 _MAX_BEAT_NOISE = 0.02  # of the QRS's height, left in the averaged beat
 _MIN_R_SHARE = 0.6  # of the QRS's height; where the QRS points down, its last stroke is easily taken for ST
 _MIN_ST_QRS_MS = 70  # a narrower one was cut short, as by flutter waves
@@ -77,7 +77,7 @@ def read_lead_ii(recording: Recording, limits: Mapping[str, float], after_load: 
 def _trusted_rules(reading: LeadIIReading) -> set[str]:
     inputs = reading.inputs
     if reading.is_clean:
-        return _RHYTHM | (_ST if _st_is_plain(inputs) else set()) | (_FLUTTER if inputs.lacks_p else set())
+        return _RHYTHM | (_ST if _st_is_plain(inputs) else set())
     # The rhythm network may take a dangerous rhythm for noise, and waves without a QRS look like noise to both.
     bases = ("waves", "beats") if inputs.noise < CLEAN_NOISE else ("waves",)
     return {code for code in _RHYTHM if RULES_BY_CODE[code].light == "red" and RULES_BY_CODE[code].basis in bases}

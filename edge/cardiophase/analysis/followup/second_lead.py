@@ -17,6 +17,7 @@ def second_lead_could_help(result: Analysis) -> bool:
     """For a doubtful yellow, or where an earlier finding waits that only lead II shows. A red never waits for it.
 
     `result` may be from before the second step or after it. A finding that a doctor knows of is not in doubt.
+    A second lead that could not be used counts as none.
     """
     if result.light in ("red", "retry") or result.used_lead_ii:
         return False
