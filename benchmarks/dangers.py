@@ -22,6 +22,8 @@ _RATE_HZ = 250
 _TIME_S = np.arange(30 * _RATE_HZ) / _RATE_HZ
 _RECORDS = 80  # of each source, of which the green ones lend their beats
 _TWO_LEAD_RECORDS = 100
+# Made flutter has a beat on its first sample, as in training, and the rhythm network takes that for a sign of it.
+_LEAD_I_CUT_S, _LEAD_II_CUT_S = 0.1, 0.3
 
 _Piece = tuple[Floats, Floats]  # seconds from the R peak, and levels
 
@@ -81,13 +83,13 @@ def _two_lead_lights(run: Run, path: Path) -> dict[str, str]:
         return {}
     rng, lights = _rng(run, path, "noise"), {}
 
-    def drawn(donor: _Donor, name: str, start_s: float = 0) -> Recording:
+    def drawn(donor: _Donor, name: str, start_s: float) -> Recording:
         samples_mv = _RHYTHMS[name](donor, _rng(run, path, name)) + donor.height_mv * _usual_noise(rng)
         return Recording(samples_mv[round(start_s * _RATE_HZ) :], _RATE_HZ)
 
-    sinus = drawn(donors[0], "sinus")
+    sinus = drawn(donors[0], "sinus", _LEAD_I_CUT_S)
     for name in _RHYTHMS:
-        first, second = drawn(donors[0], name), drawn(donors[1], name, start_s=0.3)
+        first, second = drawn(donors[0], name, _LEAD_I_CUT_S), drawn(donors[1], name, _LEAD_II_CUT_S)
         lights[f"{name}_lead_i"] = analyze(first).light
         lights[f"{name}_both"] = analyze(first, lead_ii=second).light
         lights[f"{name}_only_lead_ii"] = analyze(sinus, lead_ii=second).light

@@ -21,7 +21,7 @@ from training.sensors import through_finger_sensor
 
 _LATER_S = 0.62  # lead II is cut, so that its beats come at other times than lead I's
 _RETRY_RISK = 1 / 3
-_BLOCKS = {"complete_block", "high_grade_block", "possible_block", "hidden_p_waves", "dropped_beats"}
+_BLOCKS = {"flutter_waves", "complete_block", "high_grade_block", "possible_block", "hidden_p_waves", "dropped_beats"}
 _NOISE_OF_QRS = (0.05, 0.15, 0.5)  # RMS
 _SAME_SITTING = timedelta(minutes=15)
 
@@ -44,7 +44,7 @@ def second_lead(run: Run) -> Figures:
     def score(chosen: Indices) -> Figures:
         among = {name: chosen[flags[chosen]] for name, flags in members.items()}
         figures = {"used": share(used[chosen]), "turned": share(turned[chosen])}
-        figures["normal_block_added"] = share(block[among["normal"]])
+        figures["normal_block_or_flutter_added"] = share(block[among["normal"]])
         for prefix, (colours, risks) in judged.items():
             figures[f"{prefix}risk_auc"] = auc(risks[among["normal"]], risks[among["st_t"]])
             figures |= {f"{prefix}{name}_green": share(colours[rows] == "green") for name, rows in among.items()}

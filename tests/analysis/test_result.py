@@ -50,7 +50,8 @@ def test_every_result_names_the_networks_and_the_rules():
     [algorithm] = {each.algorithm for each in results}
     hashes = dict(part.split(":") for part in algorithm.split())
     assert len(hashes.pop("rules")) == 6
-    assert hashes == {name: entry["sha256"][:6] for name, entry in manifest().items() if name != "skim"}
+    unused = ("skim", "lead_ii_polarity", "hidden_p", "two_leads")
+    assert hashes == {name: entry["sha256"][:6] for name, entry in manifest().items() if name not in unused}
 
 
 def test_a_changed_limit_changes_only_the_hash_of_the_rules():

@@ -142,7 +142,8 @@ def test_a_danger_in_the_second_lead_is_red(first, heart, reason, act, said):
 def test_flutter_that_only_the_second_lead_shows_is_not_green():
     result = analyze(lead("I"), lead_ii=lead("II", Heart(rhythm="flutter", rate_bpm=75)))
     assert (result.light, result.rhythm) == ("yellow", "other")
-    assert result.statements[0].text == "Undetermined rhythm in lead II."
+    assert "flutter_waves" in result.lead_ii.found
+    assert "Possible atrial flutter." in result.interpretation
 
 
 def test_a_danger_counts_even_if_the_second_lead_is_lead_i_again():

@@ -38,8 +38,9 @@ class Scores:
     not_sinus: float = 0.0
     repolarisation: float = 0.0
     symmetry_weighed: bool = False  # in that score
-    two_leads: float | None = None  # these two need lead II
+    two_leads: float | None = None  # these three need lead II
     hidden_p: float | None = None
+    flutter: float | None = None
 
     @classmethod
     def of(cls, rhythm: Mapping[str, float], repolarisation: float, symmetry_weighed: bool = False) -> "Scores":

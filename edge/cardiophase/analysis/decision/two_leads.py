@@ -9,12 +9,14 @@ from cardiophase.analysis.decision.light import ZONES, Decision, judge, read_rul
 from cardiophase.analysis.decision.rule_inputs import RuleInputs
 from cardiophase.analysis.decision.rules import RULES, RULES_BY_CODE
 from cardiophase.analysis.decision.two_lead_network import features, two_lead_score
+from cardiophase.analysis.morphology.flutter_waves import flutter_likeness
 from cardiophase.analysis.morphology.same_lead import is_same_lead
 from cardiophase.analysis.result import Check, LeadIIStatus
 from cardiophase.core.verdict import URGENCY
 
 ONE_LEAD_SCORE, TWO_LEAD_SCORE = "changed_repolarisation", "changed_in_two_leads"
 MAX_DOUBTFUL_SCORE = 55  # of lead I; a higher one stands whatever lead II shows
+_MIN_OTHER_FOR_FLUTTER = 15  # the other-rhythm score
 _RHYTHMS = ("noisy", "sinus", "other", "af")  # the last that either lead names holds
 _MIDDLE = 0.5  # of a light's zone on the thermometer
 
@@ -60,6 +62,7 @@ def _by_shape(
         first.scores,
         two_leads=round(100 * _score(first, second, after_load), 1),
         hidden_p=None if hidden_p is None else round(100 * hidden_p, 1),
+        flutter=_flutter(second),
     )
     inputs = replace(first, scores=scores)
     values = read_rules(inputs)
@@ -70,6 +73,12 @@ def _by_shape(
         cleared = judge(values | {ONE_LEAD_SCORE: None}, inputs, limits)
         return both if cleared.light == "retry" else cleared  # green needs a better trace than yellow does
     return both
+
+
+def _flutter(lead_ii: RuleInputs) -> float | None:
+    """P and T can mimic two flutter waves, so the rhythm network must have a doubt too."""
+    likeness = flutter_likeness(lead_ii.shape, 60 / lead_ii.beats.rate_bpm)
+    return None if likeness is None or lead_ii.scores.other < _MIN_OTHER_FOR_FLUTTER else round(100 * likeness, 1)
 
 
 def _score(first: RuleInputs, second: RuleInputs, after_load: bool) -> float:

@@ -64,6 +64,7 @@ POLICY = {
     # Confirm first.
     "possible_fibrillation":   replace(_FIBRILLATION, waits=True),
     "unusual_rhythm":          Policy(True, "uneven"),
+    "flutter_waves":           Policy(True, "uneven"),
     "no_p_waves":              Policy(True, "uneven"),
     "frequent_ectopics":       Policy(True, "uneven", known_as="frequent_ectopics", worse_by=15),
     "beats_stopped":           Policy(True, "block"),
