@@ -66,6 +66,15 @@ BOUNDS = {
         "ptbxl_af_green": (0, 0),
         "ptbxl_retry": (0, 1.1),
     },
+    ("second_lead", 8): {
+        "risk_auc": (0.965, 1),
+        "normal_green": (82, 100),
+        "normal_red": (0, 0),
+        "st_t_green": (0, 10.3),
+        "infarct_green": (0, 16.4),
+        "used": (95, 100),
+        "turned": (0, 1.5),
+    },
     ("fingers", 4): {
         "green": (82, 100),
         "red": (0, 0.9),

@@ -58,7 +58,8 @@ def test_lead_i_brings_lead_ii_unless_one_lead_is_asked_for(tmp_path, write):
 
 def test_another_lead_or_a_damaged_one_is_left_out(tmp_path):
     for path in (csv(tmp_path, "III (mV),I (mV)"), wfdb(tmp_path, checksum_of_ii=1)):
-        assert (recording := read(path)).lead_ii is None
+        recording = read(path)
+        assert recording.lead_ii is None
         np.testing.assert_allclose(recording.samples_mv, MV["I"], atol=1e-3)
 
 
