@@ -19,7 +19,10 @@ SCOPED = [each for each in ENDPOINTS if re.search("{(test|person|device|case|sit
 _FORMS = [
     *(("/cases/1/call", key) for key in ("kind", "comment")),
     ("/cases/1/close", "outcome"),
-    *((f"/people/1/{page}", key) for page, key in (("telephone", "telephone"), ("relative", "address"), ("merge", "into"))),
+    *(
+        (f"/people/1/{page}", key)
+        for page, key in (("telephone", "telephone"), ("relative", "address"), ("merge", "into"))
+    ),
     *(("/sites/1/preview", key) for key in ("number", "data")),
     *(("/sites/1/contacts", key) for key in ("address", "remove")),
     ("/sites/1/import", "data"),
@@ -63,8 +66,21 @@ def test_every_route_goes_through_the_gate_and_few_are_open(practice):
         "/fhir/metadata",
     }
     names = {name for each in ENDPOINTS for name in re.findall(r"{(\w+)}", each.path)}
-    assert names == {"test", "person", "device", "case", "site", "user", "format", "part"}  # a new one needs its own check
-    assert {each.right for each in ENDPOINTS if re.search("^/admin|(erase|export|import|preview|pins?|policy|contacts|merge|relative)$", each.path)} == {"admin"}
+    assert names == {
+        "test",
+        "person",
+        "device",
+        "case",
+        "site",
+        "user",
+        "format",
+        "part",
+    }  # a new one needs its own check
+    assert {
+        each.right
+        for each in ENDPOINTS
+        if re.search("^/admin|(erase|export|import|preview|pins?|policy|contacts|merge|relative)$", each.path)
+    } == {"admin"}
 
 
 @pytest.mark.parametrize("token", [None, "made-up"])
@@ -90,7 +106,10 @@ def test_even_an_administrator_reaches_nothing_at_another_site(practice, souther
         path = path_to(endpoint, southern)
         for query in ("", f"site={southern.site_id}", f"person={southern.person_id}", "name=South", "patient=1"):
             answer = browser.get(f"{path}?{query}", follow_redirects=True)
-            assert not re.search(f"{SECRET}|/tests/1|/cases/1|South(?!")|Report/1|Observation/1", answer.text), (path, query)
+            assert not re.search(f'{SECRET}|/tests/1|/cases/1|South(?!")|Report/1|Observation/1', answer.text), (
+                path,
+                query,
+            )
     assert not any(browser.get("/waiting").json().values())
     assert contents(practice) == before
     assert ("Ada", "was refused") in practice.log()
@@ -114,9 +133,20 @@ def test_the_same_routes_open_at_ones_own_site_and_each_look_is_logged(either):
 def test_every_change_is_logged(practice):
     import_roster(practice.database, practice.north.site_id, ROSTER)
     test, browser = practice.add_test("red", name="Ann Ash"), practice.logged_in("Ada", practice.north, admin=True)
-    fields = {"kind": "reached", "outcome": "referred", "into": 1, "asked": "", "address": "json://127.0.0.1", "name": "N"}
+    fields = {
+        "kind": "reached",
+        "outcome": "referred",
+        "into": 1,
+        "asked": "",
+        "address": "json://127.0.0.1",
+        "name": "N",
+    }
     fields |= {"number": 9, "sure": "", "policy": "language = 'uk'", "green_sample_percent": 5, "required": "no"}
-    new = [each for each in GUARDED if each.method == "POST" and re.search("^/(cases|sites|people)|^/admin.*factor", each.path)]
+    new = [
+        each
+        for each in GUARDED
+        if each.method == "POST" and re.search("^/(cases|sites|people)|^/admin.*factor", each.path)
+    ]
     for endpoint in new:
         if not endpoint.path.endswith(("erase", "export")):
             logged, whose = len(practice.log()), test.person_id if endpoint.path.endswith("merge") else 2
