@@ -10,13 +10,22 @@ class Cable:
         self._to_port = to_port
         self._listener = socket.create_server(("127.0.0.1", 0))
         self.port = self._listener.getsockname()[1]
-        self._ends, self._deaf = [], set()
+        self._ends, self._deaf, self._unplugged = [], set(), False
+        self.bytes_to_device = 0
         threading.Thread(target=self._accept, daemon=True).start()
 
     def cut(self):
         for end in list(self._ends):
             with suppress(OSError):
                 end.shutdown(socket.SHUT_RDWR)
+
+    def unplug(self):
+        """New connections fail too."""
+        self._unplugged = True
+        self.cut()
+
+    def plug_in(self):
+        self._unplugged = False
 
     def go_silent(self):
         """The open connections stay open, and carry nothing."""
@@ -36,20 +45,24 @@ class Cable:
         with suppress(OSError):
             while True:
                 device, _ = self._listener.accept()
+                if self._unplugged:
+                    device.close()
+                    continue
                 try:
                     broker = socket.create_connection(("127.0.0.1", self._to_port))
                 except OSError:
                     device.close()
                     continue
                 self._ends += [device, broker]
-                for pair in ((device, broker), (broker, device)):
-                    threading.Thread(target=self._carry, args=pair, daemon=True).start()
+                for way in ((device, broker, False), (broker, device, True)):
+                    threading.Thread(target=self._carry, args=way, daemon=True).start()
 
-    def _carry(self, source, sink):
+    def _carry(self, source, sink, to_device):
         with suppress(OSError):
             sink.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
             while data := source.recv(65536):
                 if sink not in self._deaf:
+                    self.bytes_to_device += len(data) * to_device
                     sink.sendall(data)
         with suppress(OSError):
             if sink not in self._deaf:

@@ -20,7 +20,7 @@ from tests.support.practice import Practice
 from tests.support.submissions import PATIENT
 from tests.support.visits import beat, showing
 
-RECORDING = Recording(heart(2).round(3), 250)
+RECORDING, BEAT = Recording(heart(2).round(3), 250), beat()
 ROSTER = """number,name,badge,birth date,sex,telephone
 1,Ann Ash,0004567,1980-03-31,F,+44 7700 900001
 2,Bob Birch,B0B0B0,1975-11-02,M,+44 7700 900002
@@ -49,14 +49,14 @@ class Kiosk:
     def consent(self, number, agreed=True, **options):
         self.store.set_consent(self.person(number).id, agreed, **options)
 
-    def takes(self, number, analysis=None, *, days_ago=0, template=None):
+    def takes(self, number, analysis=None, *, days_ago=0, template=BEAT):
         """Judged beside what this recorder knows of the person. Returns the stored test."""
-        person, template = self.person(number).id, template or beat()
+        person = self.person(number).id
         at = datetime.now(UTC) - timedelta(days_ago)
         history = PersonHistory(self.store, person, Setting("sensor", "olimex", None, None), at if days_ago else None)
         decided = history.decided(analysis or showing(), template)
         test = dated(new_test(RECORDING, decided, source="sensor", origin="olimex", person=person), at)
-        test = replace(test, row=test.row | {"signature": json.dumps(template.to_dict())})
+        test = replace(test, row=test.row | {"signature": template and json.dumps(template.to_dict())})
         return self.store.test(self.store.put(test))
 
     def held(self, table="tests", column="id"):

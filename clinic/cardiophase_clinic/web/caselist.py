@@ -44,7 +44,7 @@ def counts(connection: Connection, rights: Rights) -> dict[str, int]:
 
 def reds_outside(connection: Connection, rights: Rights) -> int:
     """Waiting reds that no open case holds, such as those from before there were cases."""
-    held = select(cases.c.id).join(case_tests).where(case_tests.c.test_id == tests.c.id, IS_OPEN).exists()
+    held = select(cases.c.id).join_from(cases, case_tests).where(case_tests.c.test_id == tests.c.id, IS_OPEN).exists()
     reds = select(tests.c.id).where(tests.c.urgency.in_(REDS), rights.covers(tests.c.site_id), ~held)
     return connection.execute(select(func.count()).select_from(reds.limit(MAX_COUNTED).subquery())).scalar_one()
 
