@@ -91,7 +91,7 @@ class Month:
 
     def _import(self) -> None:
         rows = "".join(f"{it.number},{it.name},{it.badge}\n" for it in self._staff())
-        import_roster(self.rig.database, self.rig.site_id, f"number,name,badge\n{rows}", complete=True)
+        import_roster(self.rig.database, self.rig.site_id, f"number,name,badge\n{rows}", is_complete=True)
 
     def _move_outage(self, shift: int) -> None:
         """From the second shift on, one recorder is always out of reach."""
@@ -121,7 +121,9 @@ class Month:
     def _write_notes(self) -> None:
         for worker in self._some():
             with self.rig.database.write() as connection:
-                latest = select(tables.tests.c.id).where(tables.tests.c.uid.in_(worker.tests)).order_by(tables.tests.c.id)
+                latest = (
+                    select(tables.tests.c.id).where(tables.tests.c.uid.in_(worker.tests)).order_by(tables.tests.c.id)
+                )
                 if test_ids := connection.scalars(latest).all():
                     worker.notes.append(f"Note {self.counts['notes']}")
                     mail.write_note(connection, test_ids[-1], CLINICIAN, worker.notes[-1])

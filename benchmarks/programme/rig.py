@@ -34,8 +34,9 @@ class Rig:
 
     def __init__(self, stack: ExitStack, scratch: Path, database_url: str, recorders: int) -> None:
         port, folder = servers.free_port(), Folder(scratch / "clinic")
-        folder.save(settings := Settings(database=database_url, broker=f"127.0.0.1:{port}"))
+        settings = Settings(database=database_url, broker=f"127.0.0.1:{port}")
         clinic = stack.enter_context(closing(Clinic(folder, settings)))
+        folder.save(settings)
         self.database, self.recorders = clinic.database, list[Recorder]()
         for number in range(recorders):
             recorder = Recorder(scratch / f"kiosk-{number}", stack.enter_context(closing(Cable(port))))

@@ -157,7 +157,9 @@ def _prune(connection: Connection, person_ids: Collection[int]) -> None:
     """So that a new recorder fetches no more than it would keep. The others prune by the same rule."""
     unread = letters.c.kind.in_(("note", "review")), letters.c.read_at.is_(None)
     is_news = (letters.c.kind == "note") | (tests.c.light_set_by == "clinician")
-    news = select(letters.c.id).join_from(letters, tests).where(letters.c.test_id == changes.c.test_id, *unread, is_news)
+    news = (
+        select(letters.c.id).join_from(letters, tests).where(letters.c.test_id == changes.c.test_id, *unread, is_news)
+    )
     has_news = news.where(letters.c.written_at > now() - _NEWS_KEPT).exists().label("has_news")
     theirs = changes.c.person_id.in_(person_ids), changes.c.test_id.is_not(None), changes.c.serial.is_not(None)
     rows = connection.execute(

@@ -44,6 +44,7 @@ def test_a_month_by_site(either):
         "site": "All sites",
         "people_tested": "9",
         "tests": "13",
+        "green": "8",
     }
     assert "North" not in pages(browser.get("/report.pdf?month=2026-03&for=employer").content)[0]
     assert list(rows(either.logged_in("Bo", either.south).get("/report.csv?month=2026-03"))) == ["South"]

@@ -162,7 +162,7 @@ def test_importing_again_updates_and_never_doubles(either):
         ("A3,New,", "row 3: A3 has the digits of 3"),
     ):
         with pytest.raises(InputError, match=f"nothing was imported: {cause}"):
-            import_roster(database, site_id, f"number,name,badge\n8,Good,\n{bad}\n", is_complete=True)
+            import_roster(database, site_id, f"number,name,badge\n8,Good,\n{bad}\n")
     assert [row.left_at for row in listed().values()] == [None] * 3
     with database.read() as connection:
         planned = roster.plan(connection, site_id, read("number,name\n1,Ann Oak"), is_complete=True)
