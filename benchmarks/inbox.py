@@ -37,6 +37,16 @@ SELECT devices.id, 't' || n, devices.site_id, person, at, at, light, light,
        false, 'demo', CASE WHEN n % 3 > 0 THEN at END, CASE WHEN n % 3 > 0 THEN 'someone' END
 FROM lit JOIN devices ON devices.id = person % :devices + 1
 """
+# A case for each red: the latest of a person's is open if its test waits, which leaves some thousands open.
+_OPEN_CASES = """
+INSERT INTO cases (site_id, person_id, subject, test_id, act, opened_at, due_at, closed_at, outcome)
+SELECT site_id, person_id, 'person ' || person_id, id, CASE WHEN id % 4 = 0 THEN 'now' ELSE 'today' END, taken_at,
+       CASE WHEN is_open THEN taken_at END, CASE WHEN NOT is_open THEN taken_at END,
+       CASE WHEN NOT is_open THEN 'referred' END
+FROM (SELECT *, urgency > 0 AND id = max(id) OVER (PARTITION BY person_id) AS is_open FROM tests WHERE light = 'red')
+     AS reds
+"""
+_JOIN_CASES = "INSERT INTO case_tests (case_id, test_id) SELECT id, test_id FROM cases"
 _TIMES = {
     "sqlite": "datetime('now', (n - :count) || ' minutes') || '.000000'",
     "postgresql": "now() + (n - :count) * interval '1 minute'",
@@ -55,6 +65,8 @@ def fill(database: Database, count: int) -> None:
         connection.execute(insert(tables.people), rows)
         sizes = {"count": count, "people": PEOPLE, "devices": DEVICES}
         connection.execute(text(_FILL.format(time=_TIMES[connection.dialect.name])), sizes)
+        connection.execute(text(_OPEN_CASES))
+        connection.execute(text(_JOIN_CASES))
         if connection.dialect.name == "postgresql":  # which autovacuum would have done by now
             connection.execute(text("ANALYZE"))
 
@@ -74,6 +86,8 @@ def measure(practice: Practice, count: int) -> None:
         )
     day = date.today() - timedelta(minutes=count // 2)
     paths = {
+        "Open cases": "/",
+        "Closed cases": "/?show=closed",
         "First page of tests": "/tests",
         "A page near the end": f"/tests?after={worklist.place(old)}",
         "One site, red, one week": f"/tests?site=5&light=red&since={day}&until={day + timedelta(6)}",

@@ -2,13 +2,19 @@
 
 import json
 import time
+from dataclasses import replace
+from datetime import UTC, datetime
 
 import pytest
 from playwright.async_api import expect
 
 from cardiophase.core import symptoms
 from cardiophase.delivery.outbox import Note
+from cardiophase.delivery.site import follow
 from cardiophase.recorder.status import Delivery
+from cardiophase.store import credentials, updates
+from cardiophase.store.database import transaction
+from cardiophase_sync.delivery.feed import Changes, RosterEntry
 from tests.support.daemon import heart, reach
 from tests.support.recorder import PASSWORD, RELAYED, recorder_in
 
@@ -294,3 +300,29 @@ async def test_at_home_a_red_goes_to_the_one_who_took_it_and_an_overrule_is_anno
         note = Note(test.id, "2026-01-01T12:00:00+00:00", "Ada", "", test.id, light="yellow")
         it.daemon.session.show_delivery(Delivery(0, 0, person=bob.id, notes=(note,)))
         await expect(tab.locator("#clinic-notes")).to_contain_text("one of your tests to: yellow light")
+
+
+async def test_a_worker_on_the_roster_agrees_and_is_told_when_the_clinic_has_heard(tab, data_dir):
+    entry = RosterEntry("cy", "Cy", "A-7", "7", pin=credentials.hash_issued_pin("123456"))
+    page = Changes(
+        "feed-1",
+        datetime.now(UTC),
+        "salt",
+        restart=True,
+        people=(entry, replace(entry, id="c2", number="8", staff_number="A-8")),
+    )
+    async with recorder_in(data_dir, "site") as it:
+        follow(it.store, page, ())
+        it.daemon.show_delivery(Delivery())
+        await tab.goto(it.url)
+        await tap(tab, "Number and PIN", "7", "Next", *"123456", "OK")
+        await expect(tab.locator("#invitation")).to_contain_text("The next test is for Cy (A-7)")
+        await tap(tab, "My tests")
+        await expect(tab.locator(".consent")).to_contain_text("a summary to this site’s other recorders")
+        await tap(tab, "Send my new tests")
+        await expect(tab.locator(".consent")).to_contain_text("has not heard of your change yet")
+        with transaction(it.store.path, write=False) as connection:
+            [agreement] = updates.waiting(connection)
+        agreed = replace(entry, agreed=True, consent_id=agreement.id)
+        follow(it.store, replace(page, cursor="feed-2", restart=False, people=(agreed,)), [agreement.id])
+        await expect(tab.locator(".consent")).to_contain_text("The clinic has heard of your change")
