@@ -17,6 +17,7 @@ CLINICIAN = "clinician"
 USUAL_KIOSK = 0.8  # the share of a worker's tests that are taken there
 MAX_TESTS_A_VISIT = 3
 OUTAGE_SHIFTS = 2
+NIGHT_S = 1200  # at most; the next shift begins once the tests have arrived
 CHANGED_A_SHIFT = 0.02  # the share of workers who get a new name and badge, a note, or change their consent
 
 
@@ -64,6 +65,8 @@ class Month:
             event()
             for worker in present[turn :: len(events)]:
                 self._visit(worker, shift)
+        in_reach = [recorder for recorder in self.rig.recorders if not recorder.cable.is_unplugged]
+        servers.wait_for(lambda: not any(recorder.outbox.counts()[0] for recorder in in_reach), NIGHT_S)
         self.work_cases()
 
     def work_cases(self) -> None:

@@ -97,7 +97,7 @@ def test_people_are_added_changed_and_erased(data_dir, capsys):
     assert (roster.by_pin("7", changed["pin"]).name, roster.by_badge("CAFE01")) == ("Anna", None)
     lines(capsys, "people", "erase", "Anna", status=1)
     listed = {"id": ann["id"], "name": "Anna", "number": "7", "badge": False, "birth_year": None, "sex": None}
-    assert lines(capsys, "people") == [listed]
+    assert lines(capsys, "people") == [listed | {"staff_number": None}]
     lines(capsys, "people", "erase", "Anna", "--yes")
     assert lines(capsys, "people") == []
 

@@ -313,7 +313,7 @@ async def test_a_worker_on_the_roster_agrees_and_is_told_when_the_clinic_has_hea
     )
     async with recorder_in(data_dir, "site") as it:
         follow(it.store, page, ())
-        it.daemon.show_delivery(Delivery())
+        it.daemon.session.show_delivery(Delivery(0, 0))
         await tab.goto(it.url)
         await tap(tab, "Number and PIN", "7", "Next", *"123456", "OK")
         await expect(tab.locator("#invitation")).to_contain_text("The next test is for Cy (A-7)")

@@ -10,7 +10,7 @@ class Cable:
         self._to_port = to_port
         self._listener = socket.create_server(("127.0.0.1", 0))
         self.port = self._listener.getsockname()[1]
-        self._ends, self._deaf, self._unplugged = [], set(), False
+        self._ends, self._deaf, self.is_unplugged = [], set(), False
         self.bytes_to_device = 0
         threading.Thread(target=self._accept, daemon=True).start()
 
@@ -21,11 +21,11 @@ class Cable:
 
     def unplug(self):
         """New connections fail too."""
-        self._unplugged = True
+        self.is_unplugged = True
         self.cut()
 
     def plug_in(self):
-        self._unplugged = False
+        self.is_unplugged = False
 
     def go_silent(self):
         """The open connections stay open, and carry nothing."""
@@ -45,7 +45,7 @@ class Cable:
         with suppress(OSError):
             while True:
                 device, _ = self._listener.accept()
-                if self._unplugged:
+                if self.is_unplugged:
                     device.close()
                     continue
                 try:

@@ -4,7 +4,7 @@ from collections.abc import Collection
 from datetime import timedelta
 from typing import Any
 
-from sqlalchemy import Connection, Row, case, delete, insert, select, update
+from sqlalchemy import Connection, Row, case, delete, func, insert, select, update
 
 from cardiophase.core.verdict import URGENCY
 from cardiophase_clinic.database import notices, reviews
@@ -18,13 +18,16 @@ IS_OPEN = cases.c.closed_at.is_(None)
 
 
 def take_in(connection: Connection, test_ids: Collection[int]) -> None:
-    """For tests that have just been stored. Those with no act only join a case that is open."""
+    """For tests that have just been stored. Those with no act only join an open case that began before them."""
     new = tests.c.id.in_(test_ids)
     acting = select(tests).where(new, tests.c.act.is_not(None)).order_by(tests.c.person_id, tests.c.taken_at)
     for test in connection.execute(acting).all():
         follow(connection, test)
     joining = select(cases.c.id, tests.c.id).join(tests, tests.c.person_id == cases.c.person_id).where(new, IS_OPEN)
-    for case_id, test_id in connection.execute(joining.where(tests.c.act.is_(None))).all():
+    held = tests.alias()
+    began_at = select(func.min(held.c.taken_at)).join_from(held, case_tests).where(case_tests.c.case_id == cases.c.id)
+    later = joining.where(tests.c.act.is_(None), tests.c.taken_at >= began_at.scalar_subquery())
+    for case_id, test_id in connection.execute(later).all():
         _join(connection, case_id, test_id)
 
 

@@ -21,11 +21,12 @@ HEADINGS = {
     "false_alarm_percent": "False alarms, %",
     "reached": "People reached",
     "first_contact_min": "First contact, min",
-    "first_contact_urgent_min": "The same, now or today",
+    "first_contact_urgent_min": "If urgent, min",
 }
 METHOD = (
     "Lights are as they stand after review. Cases are those opened in the month. False alarms are a share of the "
-    "closed cases. First contact is the median time from a case’s opening to the first call that reached the person."
+    "closed cases. First contact is the median time from a case’s opening to the first call that reached the person; "
+    "a case is urgent if it needs a clinician now or today."
 )
 HIDING = (
     f"A count under {MIN_SHOWN} is hidden, and so is any other from which it could be worked out. "

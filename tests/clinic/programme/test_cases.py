@@ -173,3 +173,9 @@ def test_workers_that_store_one_persons_reds_at_once_open_one_case(postgres_url)
         list(workers.map(lambda number: send(practice, NOW, PersonRef(f"p{number // 6}")), range(60)))
     assert (len(practice.rows(tables.cases)), len(practice.rows(tables.case_tests))) == (10, 60)
     practice.database.close()
+
+
+def test_a_backlog_from_before_the_finding_does_not_join_its_case(either):
+    either.add_test("red", name="Ann", hours_ago=2)
+    later, _ = (either.add_test(name="Ann", hours_ago=hours) for hours in (1, 48))
+    assert [row.test_id for row in either.rows(tables.case_tests)] == [1, later.id]

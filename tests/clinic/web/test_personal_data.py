@@ -65,7 +65,8 @@ def test_the_commands(clinic_dir, tmp_path, capsys, monkeypatch):
     run("change-user", "ada", "--site", "South", "--new-password")
     assert practice.browser().log_in("Ada", added["password"]).status_code == 403
     assert run("users", "--json") == [{"name": "Ada", "admin": True, "sites": ["South"], "disabled": False}]
-    assert run("people", "quix", "--json") == [{"id": 1, "name": NAME, "device": "Lobby", "tests": 1}]
+    [listed] = run("people", "quix", "--json")
+    assert listed.items() >= {"id": 1, "number": 1, "name": NAME, "device": "Lobby", "tests": 1}.items()
     run("export-person", "1", "--out", tmp_path / "z.zip")
     assert stat.S_IMODE((tmp_path / "z.zip").stat().st_mode) == 0o600
     assert "exists" in run("export-person", "1", "--out", tmp_path / "z.zip", status=1)

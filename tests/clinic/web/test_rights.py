@@ -106,10 +106,9 @@ def test_even_an_administrator_reaches_nothing_at_another_site(practice, souther
         path = path_to(endpoint, southern)
         for query in ("", f"site={southern.site_id}", f"person={southern.person_id}", "name=South", "patient=1"):
             answer = browser.get(f"{path}?{query}", follow_redirects=True)
-            assert not re.search(f'{SECRET}|/tests/1|/cases/1|South(?!")|Report/1|Observation/1', answer.text), (
-                path,
-                query,
-            )
+            assert not re.search(f"{SECRET}|/tests/1|/cases/1|Report/1|Observation/1", answer.text), (path, query)
+            if not re.match("/fleet|/admin", path):  # an administrator sees every device, and gives out every site
+                assert not re.search('South(?!")', answer.text), (path, query)
     assert not any(browser.get("/waiting").json().values())
     assert contents(practice) == before
     assert ("Ada", "was refused") in practice.log()
@@ -133,6 +132,7 @@ def test_the_same_routes_open_at_ones_own_site_and_each_look_is_logged(either):
 def test_every_change_is_logged(practice):
     import_roster(practice.database, practice.north.site_id, ROSTER)
     test, browser = practice.add_test("red", name="Ann Ash"), practice.logged_in("Ada", practice.north, admin=True)
+    practice.add_user("Bo")
     fields = {
         "kind": "reached",
         "outcome": "referred",
@@ -150,7 +150,7 @@ def test_every_change_is_logged(practice):
     for endpoint in new:
         if not endpoint.path.endswith(("erase", "export")):
             logged, whose = len(practice.log()), test.person_id if endpoint.path.endswith("merge") else 2
-            answer = browser.send_form(path_to(endpoint, test, person=whose), **fields)
+            answer = browser.send_form(path_to(endpoint, test, person=whose, user=2), **fields)
             assert (answer.status_code in (200, 303), len(practice.log())) == (True, logged + 1), endpoint.path
 
 
