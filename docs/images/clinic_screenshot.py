@@ -1,4 +1,4 @@
-"""Remakes clinic.png from generated signals: `PYTHONPATH=. python docs/images/clinic_screenshot.py`."""
+"""Remakes the clinic's pictures from generated signals: `PYTHONPATH=. python docs/images/clinic_screenshot.py`."""
 
 import shutil
 import tempfile
@@ -7,6 +7,7 @@ from pathlib import Path
 
 from playwright.sync_api import sync_playwright
 
+from cardiophase_clinic import demo_site
 from cardiophase_clinic.database import Database
 from cardiophase_clinic.web.context import COOKIE
 from tests.support.practice import Practice, recorded, served
@@ -29,6 +30,11 @@ def photograph(practice: Practice) -> None:
             page.mouse.move(paper["x"] + (15 + 25 * at_s) / 265 * paper["width"], paper["y"] + 24)
             page.mouse.down() if press == "d" else page.mouse.up()
         page.screenshot(path=Path(__file__).with_name("clinic.png"))
+        with practice.database.write() as connection:
+            demo_site.fill(connection, practice.north)
+        page.set_viewport_size({"width": 1280, "height": 400})
+        page.goto(url)
+        page.screenshot(path=Path(__file__).with_name("cases.png"))
 
 
 if __name__ == "__main__":

@@ -60,6 +60,17 @@ def test_a_red_arrives_as_it_was_judged_and_calls_the_webhook(site, files):
     assert json.loads(body).keys() >= {"taken_at", "reason", "url"}
 
 
+def test_a_roster_and_a_policy_do_not_disturb_an_older_recorder_whose_red_opens_a_case(site, files, today, tmp_path):
+    if site.clinic.install is today:
+        for command, text in (("import-people", "number,name\n1,Gail"), ("set-policy", "[test]\nduration_s = 45")):
+            (tmp_path / command).write_text(text)
+            site.clinic(command, tmp_path / command, "--site", "Main")
+    assert delivered(site, files["red"], "Hana")["light"] == "red"
+    if site.clinic.install is today:
+        assert "Hana" in [case["name"] for case in site.clinic("cases", "--json")]
+        assert all(words in site.browser.read("/fleet").text for words in ("Takes no roster", "takes no policy"))
+
+
 def test_a_late_symptom_goes_up_a_note_comes_down_and_the_original_is_sent(site, files, release, tmp_path):
     test = delivered(site, files["green"], "Ben")
     site.recorder.add_symptoms(test["id"], "chest_pain")
