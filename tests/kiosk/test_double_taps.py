@@ -15,6 +15,7 @@ from playwright.async_api import expect
 
 from cardiophase import Recording
 from cardiophase.delivery.outbox import Outbox
+from cardiophase.recorder.session.second_lead import Taken
 from cardiophase.recorder.status import ActiveUser, Delivery
 from cardiophase_sync.delivery.messages import ClinicMessage
 from tests.support.daemon import heart, reach
@@ -40,6 +41,8 @@ SCREENS = [
     ("home", "Ann", "green", ["Diary"]),
     ("home", "Ann", "fibrillation", ["My doctor knows"]),
     ("home", "Ann", "doubtful", []),
+    ("home", "Ann", "tired", []),
+    ("home", "Ann", "lead II", []),
     ("home", "Ann", "old", []),
     ("home", "Ann", "old", ["Have you seen a doctor?"]),
     ("home", "Ann", "old", ["Have you seen a doctor?", "No, or not sure"]),
@@ -60,7 +63,13 @@ SCREENS = [
     ("site", "Bob", "red", []),
     ("site", "Ann", "recording", []),
 ]
-WITHOUT_RESULT = {None: "#lengths", "lapsing": "#test-me", "elsewhere": "#take-over", "recording": "#not-me"}
+WITHOUT_RESULT = {
+    None: "#lengths button >> nth=0",
+    "lapsing": "#test-me",
+    "elsewhere": "#take-over",
+    "recording": "#not-me",
+}
+WITHOUT_RESULT |= {"lead II": "#skip-lead"}
 SHOWN_BY = WITHOUT_RESULT | {"cut short": "#uncover"}
 DOUBTFUL = replace(showing("inverted_t"), curves=ANALYSES["green"].curves)
 RESULTS = ANALYSES | {"doubtful": DOUBTFUL, "old": DOUBTFUL}
@@ -116,7 +125,12 @@ async def prepare(it, name, light):
     (outbox := Outbox(it.store)).accept(
         [ClinicMessage("n", "note", outcome.test_id, datetime.now(UTC), "dr", "Come by.")]
     )
-    if light == "recording":
+    if light == "tired":
+        outcome = replace(outcome, symptoms=("tired",))
+    if light == "lead II":
+        it.daemon.session.second_lead.follows = True
+        it.daemon.session.await_lead_ii(Taken(RECORDING, result, "x"))
+    elif light == "recording":
         it.daemon.session.choose_length(300)
         it.demo.play("normal")
         await reach(it.daemon, lambda status: status.phase == "recording" and not it.daemon.session.expecting)

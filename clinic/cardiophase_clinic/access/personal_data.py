@@ -12,6 +12,7 @@ from cardiophase import decompress
 from cardiophase.compression import read_header
 from cardiophase.core.errors import InputError
 from cardiophase.exports import About, export
+from cardiophase.files.csv_writer import csv_pieces
 from cardiophase_clinic.access import audit
 from cardiophase_clinic.access.audit import Actor
 from cardiophase_clinic.database import Database, erasure, known
@@ -37,7 +38,7 @@ _README = """Cardiophase: the data that a clinic holds on one person.
 person.json      who this is, their known findings and cases, and which of the clinic's users saw their data
 tests/N/         one folder for each test:
   test.json      when and where it was taken, its result, and clinicians' reviews and notes
-  samples.csv    the recording, which a spreadsheet can open
+  samples.csv    the recording, which a spreadsheet can open; a second lead is in samples-lead-ii.csv
   record.cph     the same as the device sent it; original.cph, if there, is its lossless form
 
 The light is a screening aid, not a diagnosis.
@@ -126,6 +127,8 @@ def _files(connection: Connection, test: Row[Any]) -> Iterable[tuple[str, str | 
             recording = decompress(original or record, max_samples=MAX_SAMPLES)
             about = About(prdn=read_header(original or record).prdn)
             yield "samples.csv", export(".csv", recording, stored["result"], about)
+            if recording.lead_ii:
+                yield "samples-lead-ii.csv", b"".join(csv_pieces(recording.lead_ii))
         except InputError as error:
             yield "samples-unreadable.txt", f"{error}\n"
 

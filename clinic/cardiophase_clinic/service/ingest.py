@@ -13,7 +13,7 @@ from sqlalchemy import Connection
 from cardiophase_clinic.database import Database, DatabaseError, fleet, intake
 from cardiophase_clinic.service.answers import answer_all
 from cardiophase_clinic.service.metrics import Metrics
-from cardiophase_sync.codec import RecordError, read_header
+from cardiophase_sync.codec import RecordError, read_header, split
 from cardiophase_sync.delivery import payloads
 from cardiophase_sync.delivery.link import Incoming
 from cardiophase_sync.delivery.messages import (
@@ -129,10 +129,10 @@ def _upload(address: Address, payload: bytes) -> _Upload:
 def _check_record(record: bytes) -> None:
     """A few bytes can claim millions of samples, so the limit is on what the record would decode to."""
     try:
-        header = read_header(record)
+        headers = [read_header(part) for part in split(record) if part is not None]
     except RecordError as error:
         raise ProtocolError(f"the record cannot be read: {error}") from error
-    if header.samples * len(header.leads) > MAX_SAMPLES:
+    if any(header.samples * len(header.leads) > MAX_SAMPLES for header in headers):
         raise ProtocolError(f"the record has more than the limit of {MAX_SAMPLES:,} samples")
 
 

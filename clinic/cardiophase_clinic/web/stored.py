@@ -10,7 +10,7 @@ from sqlalchemy import Connection, Row, select
 
 from cardiophase import Analysis, Recording, decompress
 from cardiophase.analysis.decision.limits import limit_warnings
-from cardiophase.compression import read_header
+from cardiophase.compression import read_header, read_headers
 from cardiophase.core.errors import InputError
 from cardiophase.exports import About, Note, Review, strings
 from cardiophase_clinic.access.personal_data import MAX_SAMPLES
@@ -20,6 +20,7 @@ from cardiophase_clinic.database.tables import letters, originals, records, test
 from cardiophase_clinic.web.context import RefusedError
 from cardiophase_clinic.web.rendering import local
 from cardiophase_clinic.web.worklist import described
+from cardiophase_sync.codec import join, split
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,8 @@ def load(connection: Connection, test_id: int) -> Stored:
     try:
         if original and not read_header(original).lossless:
             original, fault = None, "what came was not lossless"
+        elif original and len(read_headers(original)) < len(read_headers(sent.record)):  # lead II was too large
+            original = join(original, split(sent.record)[1])
     except InputError as error:
         original, fault = None, str(error)
     return Stored(

@@ -28,6 +28,7 @@ class Source:
     header: Header
     samples: Callable[[int, int], Floats]
     reference: int = 0
+    two_leads: Recording | None = None  # the whole test, if it has a second lead
 
 
 def open_source(path: Path, leads: Sequence[str], rate_hz: float | None, unit: str | None) -> Source:
@@ -49,6 +50,7 @@ def open_source(path: Path, leads: Sequence[str], rate_hz: float | None, unit: s
     return Source(
         _header(first, len(first.samples_mv), described),
         lambda start, stop: np.array([each.samples_mv[start:stop] for each in recordings]),
+        two_leads=first if first.lead_ii else None,
     )
 
 

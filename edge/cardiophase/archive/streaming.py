@@ -1,7 +1,8 @@
 """Files of any length to records and back, a block at a time."""
 
+import io
 import tempfile
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 
@@ -10,12 +11,12 @@ import numpy as np
 from cardiophase.analysis.dsp.arrays import Floats
 from cardiophase.archive.sources import Source
 from cardiophase.compression.blocks import check_prdn, encode
-from cardiophase.compression.records import input_errors, record_of
+from cardiophase.compression.records import compress, input_errors, part_with, read_header, read_headers, record_of
 from cardiophase.core.errors import InputError
 from cardiophase.core.saving import check_writable, save
 from cardiophase.core.subject import UNKNOWN, Subject
 from cardiophase.files.csv_writer import leads_csv
-from cardiophase_sync.codec import Block, Header, Reader, read_header, write_record
+from cardiophase_sync.codec import PAIR, Block, Header, Reader, write_record
 
 Step = Callable[[str], AbstractContextManager[None]]  # entered once for each block, with its time in the record
 _READ_SAMPLES = 1 << 20  # over all leads; opening a WFDB record for every block would be slow
@@ -29,8 +30,12 @@ def compress_file(
     check_writable(out)
     header = source.header
     with input_errors():
-        if header.blocks < 2:
-            record = record_of(source.samples(0, header.samples), header, prdn, source.reference, subject=subject)
+        if source.two_leads or header.blocks < 2:
+            record = (
+                compress(source.two_leads, prdn=prdn, age=subject.age, sex=subject.sex)
+                if source.two_leads
+                else record_of(source.samples(0, header.samples), header, prdn, source.reference, subject=subject)
+            )
             save(out, record)
             return read_header(record), len(record)
         # The index comes first but is known last, and `out` may be a pipe.
@@ -43,13 +48,20 @@ def compress_file(
 
 
 @contextmanager
-def opened(path: Path) -> Iterator[Reader]:
+def opened(path: Path, leads: Sequence[str] = ()) -> Iterator[Reader]:
+    """Of a pair, the part with the first of `leads`, or else with lead I."""
     try:
         file = path.open("rb")
     except OSError as error:
         raise InputError(f"{path}: {error.strerror or error}") from error
     with file, input_errors(f"{path}: "):
-        yield Reader(file)
+        if not file.peek(len(PAIR)).startswith(PAIR):
+            yield Reader(file)
+            return
+        read_headers(record := file.read())
+        if len(leads) > 1:
+            raise InputError(f"{path}: its leads I and II are not simultaneous, so write them one by one")
+        yield Reader(io.BytesIO(part_with(record, next(iter(leads), None))))
 
 
 def stepped(reader: Reader, start: int, stop: int, step: Step) -> Generator[Floats, None, None]:

@@ -15,7 +15,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("out", metavar="OUT", nargs="?", help="the .csv file to write (default: only check the record)")
     parser.add_argument("--start", metavar="TIME", type=seconds, default=0.0, help="seconds, M:SS or H:MM:SS")
     parser.add_argument("--duration", metavar="TIME", type=seconds, help="the same (default: to the end)")
-    parser.add_argument("--lead", metavar="L", action="append", default=[], help="a lead to write (default: all)")
+    parser.add_argument(
+        "--lead", metavar="L", action="append", default=[], help="a lead to write (default: all that are simultaneous)"
+    )
     add_json(parser)
 
 
@@ -40,7 +42,7 @@ def run(arguments: argparse.Namespace) -> int:
         check_replaceable(Path(arguments.out))
     elif arguments.start or arguments.duration or arguments.lead:
         arguments.wrong_call("--start, --duration and --lead choose what is written, so name a .csv file")
-    with opened(Path(arguments.file)) as reader:
+    with opened(Path(arguments.file), arguments.lead) as reader:
         header = reader.header
         start, stop = sample_range(header, arguments.start, arguments.duration)
         leads = [header.lead_index(lead) for lead in arguments.lead] or list(range(len(header.leads)))

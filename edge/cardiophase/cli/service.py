@@ -16,6 +16,7 @@ from cardiophase.kiosk.server import serve
 from cardiophase.recorder.daemon import Daemon
 from cardiophase.recorder.delivery_status import deliver_beside
 from cardiophase.recorder.demo import Demo
+from cardiophase.recorder.feedback import spoken
 from cardiophase.recorder.feedback.announcer import Announcer, announcing
 from cardiophase.recorder.session.resume import remember_user, resume_user
 from cardiophase.recorder.session.sign_in import SignIn
@@ -180,10 +181,12 @@ class Service:
                 complain(warning.text)
         if self._as_json:
             return
-        if (
+        if status.leads == "second" != told.leads:
+            tell(spoken.MOVE)
+        elif (
             status.phase == "waiting"
             and told.phase in ("no_sensor", "result")
-            and not (status.person or status.recovery)
+            and not (status.person or status.recovery or status.leads == "second")
         ):
             tell("Choose a simulated person on the page." if self._demo else "Ready: touch the electrodes.")
         elif status.phase == "recording" and status.target_s > told.target_s and told.recorded_s:

@@ -37,7 +37,7 @@ def encode(
     return encoder.within(prdn) if prdn else encoder.exact()
 
 
-def analysed(samples: Floats, header: Header, subject: Subject, lead: int = 0) -> Analysis:
+def _analysed(samples: Floats, header: Header, subject: Subject, lead: int = 0) -> Analysis:
     """As whoever opens the record will analyse it."""
     return analyze(
         samples,
@@ -51,8 +51,8 @@ def analysed(samples: Floats, header: Header, subject: Subject, lead: int = 0) -
 
 
 def _keeping_diagnosis(leads: Floats, header: Header, reference: int, rung: int, subject: Subject) -> Block:
-    original = analysed(leads[reference], header, subject, reference)
+    original = _analysed(leads[reference], header, subject, reference)
     encoder = BlockEncoder(leads, header.rate_hz, np.array(original.beats_s or ()) * header.rate_hz, reference)
     return encoder.first_accepted(
-        SHARES[rung:], lambda lead: not changes(original, analysed(lead, header, subject, reference))
+        SHARES[rung:], lambda lead: not changes(original, _analysed(lead, header, subject, reference))
     )

@@ -14,6 +14,8 @@ def changes(original: Analysis, decoded: Analysis) -> list[str]:
     changed = [key for key in _EXACT if getattr(original, key) != getattr(decoded, key)]
     if {reason.code for reason in original.reasons} != {reason.code for reason in decoded.reasons}:
         changed.append("reasons")
+    if original.used_lead_ii != decoded.used_lead_ii:
+        changed.append("lead_ii")
     for key, tolerance in TOLERANCES.items():
         before, after = getattr(original, key), getattr(decoded, key)
         if (before is None) != (after is None) or (before is not None and abs(before - after) > tolerance):

@@ -3,15 +3,17 @@
 import io
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from cardiophase.analysis.dsp.arrays import Floats
-from cardiophase.compression.blocks import SHARES, analysed, check_prdn, encode
+from cardiophase.analysis.pipeline import analyze
+from cardiophase.compression.blocks import SHARES, check_prdn, encode
 from cardiophase.compression.diagnosis import changes
 from cardiophase.core.errors import InputError
-from cardiophase.core.labels import other_lead
+from cardiophase.core.labels import lead_key, other_lead
 from cardiophase.core.recording import Recording, as_recording
 from cardiophase.core.subject import UNKNOWN, Sex, Subject
 from cardiophase_sync import codec
@@ -28,7 +30,7 @@ def compress(
     age: float | None = None,
     sex: Sex | None = None,
 ) -> bytes:
-    """One lead as a self-contained record, whose stated error is measured by decoding it.
+    """One lead, with its `lead_ii` if it has one, as a self-contained record. The stated error is measured.
 
     `prdn` is the most error allowed, in per cent, and 0 is lossless. The default keeps the diagnosis instead: the
     decoded record gets the same light and beats, β_T within 0.02 and intervals within 4 ms. `lead` names a lead
@@ -36,19 +38,26 @@ def compress(
     """
     recording = as_recording(samples_mv, rate_hz, calibrated, highpass_hz, lead)
     check_prdn(prdn)
-    leads, count = recording.samples_mv[None], len(recording.samples_mv)
-    header, subject = _header(recording), Subject(age, sex)
+    subject = Subject(age, sex)
+
+    def encoded(prdn: float | None, rung: int = 0) -> bytes:
+        def part(each: Recording) -> bytes:
+            return record_of(each.samples_mv[None], _header(each), prdn, rung=rung, subject=subject)
+
+        second = recording.lead_ii
+        return codec.join(part(recording), part(replace(second, lead=second.lead or "II")) if second else None)
+
     with input_errors():
-        if prdn is not None or header.blocks < 2:
-            return record_of(leads, header, prdn, subject=subject)
-        # Each block keeps its own diagnosis, but the caller will analyse the whole.
-        original = analysed(leads[0], header, subject)
+        if prdn is not None or (_header(recording).blocks < 2 and not recording.lead_ii):
+            return encoded(prdn)
+        # Each block and each lead keeps its own diagnosis, but the caller will analyse the whole.
+        original = analyze(recording, age=age, sex=sex)
         for rung in range(0, len(SHARES), 2):
-            record = record_of(leads, header, None, rung=rung, subject=subject)
-            decoded = codec.Reader(io.BytesIO(record)).read(max_samples=count)[0]
-            if not changes(original, analysed(decoded, header, subject)):
+            record = encoded(None, rung)
+            decoded = decompress(record, max_samples=max(len(recording.samples_mv), codec.MAX_SAMPLES))
+            if not changes(original, analyze(decoded, age=age, sex=sex)):
                 return record
-        return record_of(leads, header, 0)
+        return encoded(0)
 
 
 def compress_in_steps(
@@ -71,10 +80,15 @@ def decompress(
 ) -> Recording:
     """One lead of a record: the one named `lead`, else lead I, else the first. Only the part asked for is decoded.
 
-    More than `max_samples`, counted over all leads, are refused before any memory is taken.
+    A record of a two-lead test gives lead I with its `lead_ii`, unless a lead or a later start is asked for. More than
+    `max_samples`, counted over all simultaneous leads, are refused before any memory is taken.
     """
     with input_errors():
-        reader = codec.Reader(io.BytesIO(_as_bytes(record)))
+        first, second = codec.split(_as_bytes(record))
+        if second and lead is None and not start_s:
+            leads = (decompress(each, duration_s=duration_s, max_samples=max_samples) for each in (first, second))
+            return replace(next(leads), lead_ii=next(leads))
+        reader = codec.Reader(io.BytesIO(part_with(_as_bytes(record), lead)))
         header, chosen = reader.header, reader.header.lead_index(lead)
         samples = reader.read(*sample_range(header, start_s, duration_s), max_samples=max_samples)
     name, calibrated = header.leads[chosen].name, header.leads[chosen].calibrated
@@ -82,9 +96,19 @@ def decompress(
 
 
 def read_header(record: bytes) -> codec.Header:
-    """What a record says of itself. Every checksum is checked, and nothing is decoded."""
+    """What a record says of itself, or of its lead I if it is a pair. Every checksum is checked; nothing is decoded."""
+    return read_headers(record)[0]
+
+
+def read_headers(record: bytes) -> list[codec.Header]:
+    """One for each part."""
     with input_errors():
-        return codec.read_header(_as_bytes(record))
+        return [codec.read_header(part) for part in codec.split(_as_bytes(record)) if part is not None]
+
+
+def part_with(record: bytes, lead: str | None) -> bytes:
+    first, second = codec.split(record)
+    return second if second and lead is not None and lead_key(lead) == lead_key("II") else first
 
 
 def sample_range(header: codec.Header, start_s: float, duration_s: float | None) -> tuple[int, int]:

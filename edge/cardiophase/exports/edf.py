@@ -5,6 +5,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterator
+from dataclasses import replace
 
 import edfio
 import numpy as np
@@ -17,7 +18,7 @@ from cardiophase.core.recording import Recording
 from cardiophase.exports import strings, wording
 from cardiophase.exports.about import About, one_line
 from cardiophase.exports.conclusion import conclusion_of
-from cardiophase.files.edf_record import EQUIPMENT, GAP, PADDING
+from cardiophase.files.edf_record import EQUIPMENT, GAP, OF_LEAD_II, PADDING
 
 _WIDEST_MV = 500.0  # either side of the median: one wild sample must not use up the 16 bits
 _LARGEST = 9_000_000  # what eight characters hold, with a sign
@@ -27,26 +28,25 @@ _ANNOTATION_CHARS = 120  # EDFlib, which most viewers use, keeps 512 bytes
 
 
 def edf_bytes(recording: Recording, result: Analysis, about: About) -> bytes:
-    rate_hz = round(recording.rate_hz)
-    samples, missing = _at_whole_rate(recording, rate_hz)
-    padding = -len(samples) % rate_hz  # a file holds whole seconds
-    annotations = [edfio.EdfAnnotation(0, None, text) for text in _summary(recording, result, about)]
-    annotations += _events(result)
-    annotations += [_stretch(start / rate_hz, end / rate_hz, GAP) for start, end in runs(missing)]
-    if padding:
-        annotations.append(_stretch(len(samples) / rate_hz, (len(samples) + padding) / rate_hz, PADDING))
-    signal = edfio.EdfSignal(
-        np.pad(samples, (0, padding), "edge"),
-        rate_hz,
-        label=f"ECG {_ascii(recording.lead or 'I')}"[:16],
-        physical_dimension="mV" if recording.calibrated else "",
-        physical_range=(math.floor(samples.min()), math.floor(samples.max()) + 1),
-        prefiltering="" if recording.highpass_hz is None else f"HP:{recording.highpass_hz:g}Hz",
-    )
+    annotations = [edfio.EdfAnnotation(0, None, text) for text in _summary(recording, result, about)] + [
+        *_events(result)
+    ]
+    leads, second = {"": recording}, recording.lead_ii
+    if second and np.isfinite(second.samples_mv).any():
+        leads[OF_LEAD_II] = replace(second, lead="II")
+    sampled = {suffix: _at_whole_rate(lead, round(lead.rate_hz)) for suffix, lead in leads.items()}
+    whole_s = max(-(-len(sampled[suffix][0]) // round(lead.rate_hz)) for suffix, lead in leads.items())
+    signals = []
+    for suffix, lead in leads.items():
+        (samples, missing), rate_hz = sampled[suffix], round(lead.rate_hz)
+        annotations += [_stretch(start / rate_hz, end / rate_hz, GAP + suffix) for start, end in runs(missing)]
+        if padding := whole_s * rate_hz - len(samples):
+            annotations.append(_stretch(len(samples) / rate_hz, whole_s, PADDING + suffix))
+        signals.append(_signal(lead, np.pad(samples, (0, padding), "edge")))
     start = about.taken_at if about.taken_at and 1985 <= about.taken_at.year <= 2084 else None  # the format's years
     file = io.BytesIO()
     edfio.Edf(
-        [signal],
+        signals,
         patient=edfio.Patient(code=_ascii(about.person_id)[:36], name=_ascii(about.person)[:39]),
         recording=edfio.Recording(
             startdate=start.date() if start else None,
@@ -58,6 +58,17 @@ def edf_bytes(recording: Recording, result: Analysis, about: About) -> bytes:
         annotations=annotations,
     ).write(file)
     return file.getvalue()
+
+
+def _signal(lead: Recording, samples: Floats) -> edfio.EdfSignal:
+    return edfio.EdfSignal(
+        samples,
+        round(lead.rate_hz),
+        label=f"ECG {_ascii(lead.lead or 'I')}"[:16],
+        physical_dimension="mV" if lead.calibrated else "",
+        physical_range=(math.floor(samples.min()), math.floor(samples.max()) + 1),
+        prefiltering="" if lead.highpass_hz is None else f"HP:{lead.highpass_hz:g}Hz",
+    )
 
 
 def _at_whole_rate(recording: Recording, rate_hz: int) -> tuple[Floats, Flags]:
@@ -104,6 +115,7 @@ def _summary(recording: Recording, result: Analysis, about: About) -> Iterator[s
         f"{strings.FIGURES[key]}: {value}" for key in _ANNOTATED if (value := wording.reading(shown(result), key))
     ]
     texts += [*conclusion.second_step, *wording.remarks(result, about), *conclusion.reviews, *conclusion.notes]
+    texts += wording.lead_ii_remarks(result, about)
     applies = {
         strings.DEMOS.get(about.source, ""): about.is_demo,
         strings.PERSON.format(about.person): about.person and not about.person.isascii(),

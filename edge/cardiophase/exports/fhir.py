@@ -6,7 +6,9 @@ import math
 import re
 import uuid
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from datetime import datetime, timedelta
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -128,15 +130,27 @@ def _measure(key: str, result: Analysis, about: About) -> Json:
 
 
 def _waveforms(recording: Recording, result: Analysis, about: About) -> Iterator[Json]:
+    """A second lead is a second component."""
+    leads = [recording, *([replace(recording.lead_ii, lead="II")] if recording.lead_ii else [])]
+    notes = [strings.UPSIDE_DOWN] if result.hands_swapped else []
+    notes += [] if all(lead.calibrated for lead in leads) else [strings.UNKNOWN_GAIN]
+    notes += [*wording.lossy(about), *wording.lead_ii_remarks(result, about)]
+    for index, components in enumerate(zip_longest(*map(_components, leads))):
+        at = about.taken_at and about.taken_at + timedelta(seconds=index * _PART_SAMPLES / recording.rate_hz)
+        yield _observation(about, f"ecg-{index + 1}" if index else "ecg", concept("ECG", (MDC, codes.ECG)), notes) | {
+            "effectiveDateTime": _instant(at),
+            "component": list(filter(None, components)),
+        }
+
+
+def _components(recording: Recording) -> Iterator[Json]:
+    """One lead, a part at a time."""
     samples, lead = recording.samples_mv, one_line(recording.lead or "I")
     if len(samples) > MAX_SAMPLES:
         raise InputError(f"the test has {len(samples):,} samples and FHIR is limited to {MAX_SAMPLES:,}; use EDF+")
     swing = float(np.ptp(samples[np.isfinite(samples)])) if np.isfinite(samples).any() else 0.0
     factor = 0.001 if recording.calibrated else 10.0 ** (math.floor(math.log10(swing or 1)) - 4)
-    notes = [strings.UPSIDE_DOWN] if result.hands_swapped else []
-    notes += [] if recording.calibrated else [strings.UNKNOWN_GAIN]
-    notes += wording.lossy(about)
-    for index, start in enumerate(range(0, max(1, len(samples)), _PART_SAMPLES)):
+    for start in range(0, max(1, len(samples)), _PART_SAMPLES):
         counts = np.rint(samples[start : start + _PART_SAMPLES] / factor).tolist()
         sampled = {
             "origin": quantity(0, "mV" if recording.calibrated else "[arb'U]"),
@@ -146,11 +160,7 @@ def _waveforms(recording: Recording, result: Analysis, about: About) -> Iterator
             "data": " ".join(str(int(count)) if abs(count) < _LARGEST else "E" for count in counts),
         }
         code = concept(strings.LEAD.format(lead), (MDC, codes.LEADS.get(lead, codes.ECG)))
-        at = about.taken_at and about.taken_at + timedelta(seconds=start / recording.rate_hz)
-        yield _observation(about, f"ecg-{index + 1}" if index else "ecg", concept("ECG", (MDC, codes.ECG)), notes) | {
-            "effectiveDateTime": _instant(at),
-            "component": [{"code": code, "valueSampledData": sampled}],
-        }
+        yield {"code": code, "valueSampledData": sampled}
 
 
 def _observation(about: About, part: str, code: Json, notes: Sequence[str]) -> Json:

@@ -61,19 +61,13 @@ def export(
         case ".cph":
             from cardiophase.compression import compress
 
-            return compress(
-                recording.samples_mv,
-                recording.rate_hz,
-                prdn=0,
-                calibrated=recording.calibrated,
-                highpass_hz=recording.highpass_hz,
-                lead=recording.lead,
-            )
+            return compress(recording, prdn=0)
     raise InputError(f"there is no format {extension!r}; the formats are {', '.join(FORMATS)}")
 
 
 def _csv_remarks(result: Mapping[str, Any] | Analysis, about: About) -> list[str]:
     """A caller that knows nothing of reviews gets the samples with no light, not with one that may be out of date."""
     is_known = about.verdict or about.review or about.reviews
-    labels = conclusion_of(as_analysis(result), about).labels if is_known else []
+    labels = [*conclusion_of(as_analysis(result), about).labels] if is_known else []
+    labels += [strings.ONLY_LEAD_I] * bool(as_analysis(result).lead_ii)
     return [*labels, *wording.lossy(about), *([tr(strings.DEMOS[about.source])] if about.is_demo else [])]

@@ -96,6 +96,9 @@ ARTEFACT, GAP = N_("Too noisy"), N_("No signal")
 
 # The report
 LEAD = N_("Lead {}")
+TAKEN_APART = N_("Lead II was recorded after lead I, from the right hand to the left leg.")
+ONLY_LEAD_I = "This file holds lead I. Lead II is in the EDF+ and FHIR exports."
+LEAD_II_UPSIDE_DOWN = "Lead II seems to be upside down. Its samples are as they were recorded."
 ASSUMED_LEAD = N_("Read as lead I")
 SCALE = N_("25 mm/s, 10 mm/mV")
 NO_SCALE = N_("25 mm/s, UNCALIBRATED: heights are not millivolts")

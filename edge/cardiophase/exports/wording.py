@@ -106,6 +106,15 @@ def lossy(about: About) -> list[str]:
     return [tr(strings.COMPRESSED).format(number(about.prdn, 1))] if about.prdn else []
 
 
+def taken_apart(about: About) -> list[str]:
+    """For a test with a second lead. A file's leads may be simultaneous."""
+    return [] if about.source == "import" else [tr(strings.TAKEN_APART)]
+
+
+def lead_ii_remarks(result: Analysis, about: About) -> list[str]:
+    return [*taken_apart(about), *[strings.LEAD_II_UPSIDE_DOWN] * result.lead_ii.inverted] if result.lead_ii else []
+
+
 def is_rough(result: Analysis, key: str) -> bool:
     measured = key in VARIABILITY and reading(result, key) is not None
     return measured and bool(result.variability_rough)

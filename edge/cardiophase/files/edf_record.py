@@ -20,10 +20,11 @@ from cardiophase.files.options import Options
 SIGNATURE = rb"0 {7}[^\r\n]{160}[ \d]\d\D[ \d]\d\D|\xffBIOSEMI"
 # What marks our own files, and in them the stretches that hold no samples.
 EQUIPMENT, GAP, PADDING = "Cardiophase", "No signal", "After the end"
+OF_LEAD_II = " (lead II)"  # follows either, if it is of the second lead of a test
 
 _SECONDS = rb"(\d{1,12}(?:\.\d*)?)"
 _ONSET = re.compile(rb"\+%b\x14" % _SECONDS)
-_STRETCH = re.compile(rb"\+%b\x15%b\x14(%b|%b)\x14" % (_SECONDS, _SECONDS, GAP.encode(), PADDING.encode()))
+_STRETCH = re.compile(rb"\+%b\x15%b\x14(%b|%b)([^\x14]*)\x14" % (_SECONDS, _SECONDS, GAP.encode(), PADDING.encode()))
 
 Records = NDArray[np.uint8]  # one a row
 
@@ -56,7 +57,7 @@ def _channel(header: Header, records: Records, signal: Signal, values: Floats, r
         return Channel(signal.label, values, rate_hz, unit)
     # Only in our own files is a high-pass sure to be the sensor's analog one.
     highpass = re.search(r"HP:(\d+(?:\.\d+)?)Hz", signal.prefiltering)
-    values = _with_gaps(values, notes, rate_hz)
+    values = _with_gaps(values, notes, rate_hz, "" if signal is header.signals[0] else OF_LEAD_II)
     return Channel(signal.label, values, rate_hz, unit, float(highpass[1]) if highpass else None, True)
 
 
@@ -114,8 +115,9 @@ def _spread(values: Floats, notes: Records | None, rate_hz: float) -> Floats:
     return samples
 
 
-def _with_gaps(values: Floats, notes: Records, rate_hz: float) -> Floats:
-    for onset_s, duration_s, text in _STRETCH.findall(notes.tobytes()):
+def _with_gaps(values: Floats, notes: Records, rate_hz: float, suffix: str) -> Floats:
+    stretches = (found[:3] for found in _STRETCH.findall(notes.tobytes()) if found[3] == suffix.encode())
+    for onset_s, duration_s, text in stretches:
         start, end = round(float(onset_s) * rate_hz), round((float(onset_s) + float(duration_s)) * rate_hz)
         values[start:end] = np.nan
         if text.decode() == PADDING and end >= len(values):

@@ -3,11 +3,11 @@
 import re
 from pathlib import Path
 
-from cardiophase.compression import MAGIC, decompress, read_header
+from cardiophase.compression import MAGIC, decompress, read_headers
 from cardiophase.core.recording import Recording
 from cardiophase.files.channel import Channel
 from cardiophase.files.format import FileFormat
-from cardiophase.files.leads import choose_lead
+from cardiophase.files.leads import read_leads
 from cardiophase.files.options import Options
 
 SIGNATURE = re.escape(MAGIC) + rb"[\x00-\x08]"  # then comes the version, which text cannot hold
@@ -15,11 +15,15 @@ SIGNATURE = re.escape(MAGIC) + rb"[\x00-\x08]"  # then comes the version, which 
 
 def read_record(path: Path, options: Options) -> Recording:
     record = path.read_bytes()
-    names = [lead.name for lead in read_header(record).leads]
-    name = names[choose_lead([name or "I" for name in names], options.lead)]
-    found = decompress(record, lead=name or None, max_samples=options.max_samples)
-    unit = "mV" if found.calibrated else ""
-    return Channel(name, found.samples_mv, found.rate_hz, unit, found.highpass_hz, is_ours=True).recording(options)
+    names = [lead.name for header in read_headers(record) for lead in header.leads]
+
+    def read(index: int) -> Recording:
+        name = names[index]
+        found = decompress(record, lead=name or None, max_samples=options.max_samples)
+        unit = "mV" if found.calibrated else ""
+        return Channel(name, found.samples_mv, found.rate_hz, unit, found.highpass_hz, is_ours=True).recording(options)
+
+    return read_leads([name or "I" for name in names], options.lead, read)
 
 
 FORMAT = FileFormat("Cardiophase", SIGNATURE, (".cph",), read_record)

@@ -11,6 +11,7 @@ from cardiophase.analysis.result import Analysis
 from cardiophase.analysis.result.display import shown
 from cardiophase.core.translation import catalogue
 from cardiophase.recorder.remembered import present_step, remembered
+from cardiophase.recorder.session.second_lead import is_offered_on
 from cardiophase.recorder.status import Outcome, Status, Trace
 from cardiophase.store import StoredTest
 from cardiophase.webui.payload import curves_payload, drawn_numbers
@@ -29,6 +30,8 @@ def status_payload(status: Status, language: str) -> dict[str, Any]:
         "seat_lapses": status.user_lapses,
         "locked": status.locked,
         "second_test": status.second_test,
+        "leads": status.leads,
+        "offers_lead_ii": bool(status.leads and status.outcome and is_offered_on(status.outcome)),
         "person": status.person,
         "lengths_s": status.lengths_s,
         "recovery": recovery and {"step": recovery.step, "left_s": recovery.left_s, **curve_payload(recovery.curve)},
@@ -61,7 +64,7 @@ def result_payload(analysis: Analysis, language: str) -> dict[str, Any]:
 
 def drawings_payload(outcome: Outcome) -> dict[str, Any]:
     last = outcome.last_recovery
-    return curves_payload(outcome.analysis.curves) | {
+    return curves_payload(outcome.analysis) | {
         "trend": outcome.trend,
         "last_recovery": {"taken_at": last[0], **curve_payload(last[1])} if last else None,
     }

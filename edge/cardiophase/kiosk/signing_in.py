@@ -1,4 +1,4 @@
-"""The routes that sign people in and out."""
+"""The routes that sign people in and out, and announce their next test."""
 
 import asyncio
 
@@ -18,6 +18,7 @@ class SignInRoutes:
         posts |= {"again": self._again, "stay": self._stay, "lock": self._lock}
         self.routes = [
             Route("/api/profiles", self._profiles),
+            Route("/api/leads/{count:int}", self._leads, methods=["POST"]),
             *(Route(f"/api/{path}", answer, methods=["POST"]) for path, answer in posts.items()),
         ]
 
@@ -57,6 +58,11 @@ class SignInRoutes:
     async def _again(self, request: Request) -> Response:
         self._auth.holder(request, self._session.user)
         self._session.test_again()
+        return Response(status_code=204)
+
+    async def _leads(self, request: Request) -> Response:
+        self._auth.holder(request, self._session.user)
+        self._session.choose_leads(both=request.path_params["count"] > 1)
         return Response(status_code=204)
 
     async def _stay(self, request: Request) -> Response:

@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+import math
 import time
 from collections.abc import AsyncGenerator, Callable
 from contextlib import aclosing, suppress
@@ -17,9 +18,10 @@ from cardiophase.core.subject import UNKNOWN
 from cardiophase.core.text import N_, Text
 from cardiophase.recorder.acquisition.display import DisplayFilter
 from cardiophase.recorder.acquisition.monitor import Listener
-from cardiophase.recorder.acquisition.state_machine import RecordingStateMachine
+from cardiophase.recorder.acquisition.state_machine import SHORTEST_S, RecordingStateMachine
 from cardiophase.recorder.session.recovery_protocol import RecoveryProtocol
 from cardiophase.recorder.session.result_writer import Earlier, ResultWriter
+from cardiophase.recorder.session.second_lead import Taken, could_improve
 from cardiophase.recorder.session.second_test import is_of_same_heart
 from cardiophase.recorder.session.session import Session
 from cardiophase.recorder.session.symptom_reports import SymptomReports
@@ -81,23 +83,28 @@ class Daemon:
 
         While a test is analysed the sensor's thread goes on reading, and its samples queue up.
         """
-        async with aclosing(self._sensor.events()) as events:
-            async for event in events:
-                self._take(event)
-                while self._advance(event):
-                    if outcome := await self._judge():
-                        yield outcome
-                self._look_ahead()
-                if self._machine.phase == "result":  # the hands are still on
-                    self.session.presence.attend()
-                self.progressed_s = time.monotonic()
-                self.session.publish()
+        try:
+            async with aclosing(self._sensor.events()) as events:
+                async for event in events:
+                    self._take(event)
+                    while self._advance(event):
+                        if outcome := await self._judge():
+                            yield outcome
+                    self._look_ahead()
+                    if self._machine.phase == "result":  # the hands are still on
+                        self.session.presence.attend()
+                    self.progressed_s = time.monotonic()
+                    self.session.publish()
+        finally:
+            while self.session.second_lead.first:  # lead I is a finished test
+                self.session.second_lead.skip()
+                await self._judge()
 
     @property
     def is_idle(self) -> bool:
         """Nobody is being tested, is signed in or has a result on show, and nothing waits in memory."""
         status = self.bus.status
-        is_engaged = status.outcome or status.recovery or status.second_test or status.user.chosen
+        is_engaged = status.outcome or status.recovery or status.second_test or status.user.chosen or self.session.busy
         return status.phase in ("no_sensor", "waiting") and not (is_engaged or self.writer.waiting)
 
     def reassign(self, user: ActiveUser) -> None:
@@ -115,6 +122,7 @@ class Daemon:
 
     def _take(self, event: Block | Absent) -> None:
         self._time_protocol(event)
+        self._time_second_lead(event)
         self.listener.take(event)
         if isinstance(event, Absent):
             self.session.warn(
@@ -156,6 +164,12 @@ class Daemon:
         if was_running and not protocol.running:
             self.session.stay()
 
+    def _time_second_lead(self, event: Block | Absent) -> None:
+        if isinstance(event, Absent):
+            self.session.second_lead.elapse(math.inf)
+        elif self._machine.phase != "recording":
+            self.session.second_lead.elapse(len(event.samples_mv) / event.signal.rate_hz)
+
     def _begin_test(self) -> None:
         cleared, self.contested = self.session.begin_test(), False
         if not (cleared and cleared.verdict.light == "retry"):  # one that could not be read changes nothing
@@ -165,21 +179,23 @@ class Daemon:
     def _advance(self, event: Block | Absent) -> bool:
         """Runs the machine until it needs more samples, or a verdict. True for a verdict."""
         machine = self._machine
-        if self.session.take_cancellation():
+        second_lead = self.session.second_lead
+        if self.session.take_cancellation() or (second_lead.first and not second_lead.follows):
             machine.cancel()
         before = machine.phase
         while machine.step():
-            if (before, machine.phase) == ("contact", "recording"):
+            if (before, machine.phase) == ("contact", "recording") and not second_lead.first:
                 self._begin_test()
             before = machine.phase
             self.session.publish()
         if isinstance(event, Absent) and machine.phase != "analysing":
             machine.lose_sensor()
-        return machine.phase == "analysing"
+        return machine.phase == "analysing" or (second_lead.is_given_up and machine.phase != "recording")
 
     async def _judge(self) -> Outcome | None:
         """Being told to stop must not lose a finished test, so this completes even when cancelled."""
-        judging = asyncio.create_task(self._analyse_and_store())
+        first = self.session.second_lead.first
+        judging = asyncio.create_task(self._add_lead_ii(first) if first else self._analyse_and_store())
         try:
             return await asyncio.shield(judging)
         except asyncio.CancelledError:
@@ -198,7 +214,6 @@ class Daemon:
         machine = self._machine
         recording, origin = machine.recording(), self._origin
         person, protocol = self._began_with, self._under_load
-        reading, self._earlier = self._earlier, None
         analyse = await asyncio.to_thread(self.analyser_for, person, recording)
         analyse = partial(analyse, after_load=True) if protocol else analyse
         try:
@@ -217,15 +232,47 @@ class Daemon:
             return await self._analyse_and_store(disowned=True)  # anew, without the first person's age and sex
         if is_mixed:
             analysis = Analysis("retry", (message("contact_broke"), message("unread_is_not_clear")), message("retry"))
-        analysis = replace(analysis, notes=(*analysis.notes, *self._notes(recording)))
+        taken = Taken(recording, analysis, origin, tuple(self._notes(recording)), disowned)
+        if self.session.second_lead.follows and analysis.light in ("green", "yellow") and machine.ended_by != "lost":
+            machine.verdict(go_on=False)
+            self.session.await_lead_ii(taken)
+            return None
+        return await self._store(taken)
+
+    async def _add_lead_ii(self, first: Taken) -> Outcome | None:
+        """Whatever becomes of the second lead, the first is stored."""
+        self.session.publish()
+        machine, taken = self._machine, first
+        if machine.phase != "analysing":
+            machine.cancel()
+            return await self._store(first)
+        second = replace(machine.recording(), lead="II")
+        if second.duration_s < SHORTEST_S:  # the electrode slipped, so they may try again in the time that is left
+            machine.verdict(go_on=False)
+            return None
+        recording = replace(first.recording, lead_ii=second)
+        try:
+            analyse = await asyncio.to_thread(self.analyser_for, self._began_with, recording)
+            taken = replace(first, recording=recording, analysis=await asyncio.to_thread(analyse, recording))
+        except Exception:
+            _log.exception("the analysis of the second lead failed")
+        if could_improve(taken.analysis) and machine.can_go_on() and self.session.second_lead.follows:
+            machine.verdict(go_on=True)
+            return None
+        return await self._store(taken)
+
+    async def _store(self, taken: Taken) -> Outcome:
+        recording, analysis = taken.recording, replace(taken.analysis, notes=(*taken.analysis.notes, *taken.notes))
+        person, protocol, first = self._began_with, self._under_load, self.session.second_test.first
+        reading, self._earlier = self._earlier, None
         point = load = None
         if protocol:
             point = point_after_load(protocol.rest, analysis, protocol.since_load_s - recording.duration_s / 2)
             load = Load(protocol.rest_id, point.since_load_s or 0.0, point.p)
-        keep = partial(self.writer.keep, recording, analysis, origin=origin, person=person, load=load)
+        keep = partial(self.writer.keep, recording, analysis, origin=taken.origin, person=person, load=load)
         earlier, confirms = await reading if reading else None, first.id if first else None
         outcome = await asyncio.to_thread(keep, earlier=earlier, confirms=confirms, follows=self._follows)
-        outcome = replace(outcome, disowned=disowned)
+        outcome = replace(outcome, disowned=taken.disowned)
         self.session.warn(self.writer.warnings())
         if protocol and point:
             protocol.add(point)
@@ -237,10 +284,12 @@ class Daemon:
             and ensemble(analysis) is not None
         ):
             outcome = replace(outcome, offers_recovery=True)
-        machine.verdict(go_on=False)
-        self._under_load = None
+        self._machine.verdict(go_on=False)
+        self._under_load, felt = None, self.session.second_lead.symptoms_for(outcome)
         self.session.end_test(outcome)
-        return outcome
+        if felt and outcome.id:
+            await self.symptoms.add(outcome.id, felt)
+        return replace(outcome, symptoms=felt) if felt else outcome
 
     def _is_anothers(self, first: Analysis, second: Analysis) -> bool:
         """Without a beat to compare, as in a racing rhythm, only someone else's badge says so."""

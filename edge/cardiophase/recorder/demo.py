@@ -33,6 +33,8 @@ _RATE_HZ = 500.0
 _UV_PER_COUNT = 0.25
 _HALF_RANGE = 32_000  # counts of the 16-bit board, clear of its rails
 _BETWEEN_PEOPLE_S = 1.5
+_MOVING_S = 6.0  # for the electrode to reach a knee
+_LEAD_IN_S = 3.0
 _SEARCH_S = 120.0  # how far into a file a heartbeat is waited for
 _LOAD_BPM, _LOAD_BETA_T = 48.0, 0.25  # what the exercise adds to a simulated heart
 _FADING_S = 75.0
@@ -106,11 +108,18 @@ class Demo:
     def play(self, person: str) -> None:
         if person not in self.people:
             raise InputError(f"unknown person {person!r}; choose from {', '.join(self.people)}")
-        self._electrodes.touch(self._samples_mv(person), self._rate_hz)
-        self._last_played = person
-        if not self.daemon.session.user.chosen:  # whoever signed in on the page keeps their turn
-            self.daemon.session.user = ActiveUser(self._profile(person))
-        self.daemon.session.expect(person)
+        session, self._last_played = self.daemon.session, person
+        if not session.user.chosen:  # whoever signed in on the page keeps their turn
+            session.user = ActiveUser(self._profile(person))
+        is_meant_for_both = person in PEOPLE and bool(PEOPLE[person].heart.inferior_t_mv)
+        if both := person != REPLAY and bool(session.leads) and (is_meant_for_both or session.takes_both_next):
+            session.second_lead.choose(both=True, on=None)
+        samples_mv = self._samples_mv(person)
+        if both:
+            first_mv = samples_mv[: round((session.duration_s + _LEAD_IN_S) * _RATE_HZ)]
+            samples_mv = _one_after_another(first_mv, self._samples_mv(person, lead="II"), _RATE_HZ)
+        self._electrodes.touch(samples_mv, self._rate_hz)
+        session.expect(person)
 
     async def follow_recovery(self) -> None:
         """Has the person touch the electrodes whenever a recovery test asks for it, with a heart that calms down."""
@@ -138,14 +147,18 @@ class Demo:
                 return self._store.person(f"{PEOPLE[key].title} (simulated)")
         return None
 
-    def _samples_mv(self, key: str, load: float = 0.0) -> Floats:
+    def _samples_mv(self, key: str, load: float = 0.0, lead: str = "I") -> Floats:
         if self._replay is not None:
             return self._replay
         person = PEOPLE[key]
         seed = 0 if self._once else secrets.randbits(32)
         duration_s = longest_s(self.daemon.session.duration_s) + 5
         heart = _under(load, person.heart)
-        return generate(heart, person.noise, duration_s=duration_s, rate_hz=_RATE_HZ, seed=seed).samples_mv
+        return generate(heart, person.noise, duration_s=duration_s, rate_hz=_RATE_HZ, seed=seed, lead=lead).samples_mv
+
+
+def _one_after_another(first_mv: Floats, second_mv: Floats, rate_hz: float) -> Floats:
+    return np.concatenate([first_mv, np.full(round(_MOVING_S * rate_hz), HANDS_OFF), second_mv])
 
 
 def _under(load: float, heart: Heart) -> Heart:

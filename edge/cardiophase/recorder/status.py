@@ -24,6 +24,8 @@ Contact = Literal["none", "poor", "good"]
 # Of a recovery test: the three steps, then the ways it can end.
 Step = Literal["asking", "exercise", "testing", "recovered", "not_recovered", "red", "unwell", "declined", "stopped"]
 Answer = Literal["start", "no_symptoms", "symptoms", "exercised", "stop"]
+# Of the next test, or the one under way: lead I alone, lead I with lead II to follow, or now lead II.
+Leads = Literal["one", "both", "second"]
 Problem = Literal["offline", "certificate"]
 
 BACKLOG = 64  # updates held for one reader
@@ -79,7 +81,7 @@ class Outcome:
         """With what has become of the test at the clinic, and of its visit."""
         own, stored = self.analysis, test.analysis
         is_revised = (stored.followup, stored.notes) != (own.followup, own.notes)
-        revised = replace(self, analysis=replace(stored, curves=own.curves)) if is_revised else self
+        revised = replace(self, analysis=stored.with_curves_of(own)) if is_revised else self
         return replace(
             revised, reviews=test.reviews, reopened=test.reopened, delivery=test.delivery, synced=test.synced
         )
@@ -132,6 +134,7 @@ class Status:
     user_lapses: bool = False  # a test that began now would be a guest's
     locked: bool = False  # whoever gave a PIN or badge may have left, so must give it again
     second_test: bool = False  # the next test, or the one under way, is to confirm the last
+    leads: Leads | None = None  # None where no second lead is offered
 
 
 @dataclass(frozen=True, eq=False)

@@ -31,6 +31,7 @@ RULES = {
         "show_result_s": Rule(float, (1, 86_400)),
         "person": Rule(str),
         "recovery": Rule(bool),
+        "second_lead": Rule(bool),
     },
     "page": {
         "enabled": Rule(bool),

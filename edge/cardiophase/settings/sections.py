@@ -13,6 +13,7 @@ class RecorderSettings:
     show_result_s: float = 120.0
     person: str | None = None
     recovery: bool = False
+    second_lead: bool | None = None  # None: on at home, and off on site
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,8 @@ def damaged_rows(store: Store) -> list[str]:
     problems: list[DamagedError] = []
     for test in store.tests(on_damage=problems.append):
         try:
-            store.recording(test.id)
+            if store.recording(test.id).lead_ii is None and test.analysis.lead_ii:
+                raise DamagedError(f"the second lead of test {test.id} is damaged")
         except DamagedError as error:
             problems.append(error)
     with transaction(store.path, write=False) as connection:

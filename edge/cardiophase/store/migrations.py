@@ -155,6 +155,8 @@ _THIRD = (
     "ALTER TABLE tests ADD COLUMN summary TEXT",  # NULL for a whole test; else it was taken `here` or `elsewhere`
     "ALTER TABLE tests ADD COLUMN received_at TEXT",  # soon after its receipt, by the clinic's clock
     """CREATE INDEX tests_by_receipt ON tests (received_at) WHERE synced_at NOT NULL AND summary IS NULL""",
+    "ALTER TABLE samples ADD COLUMN lead_ii BLOB",  # encoded as `data` is
+    "ALTER TABLE samples ADD COLUMN lead_ii_sensor TEXT",  # JSON: its rate, calibration and high-pass
     """CREATE TABLE updates (
             number INTEGER PRIMARY KEY AUTOINCREMENT,  -- their order
             id TEXT NOT NULL UNIQUE,

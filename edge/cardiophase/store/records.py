@@ -22,6 +22,7 @@ from cardiophase.store.rows import (
     SELECT_TESTS,
     NewTest,
     StoredTest,
+    lead_ii_of,
     new_test,
     stored_test,
     symptom_codes,
@@ -67,7 +68,8 @@ class Store:
                 return earlier
             insert = f"INSERT INTO tests ({', '.join(row)}) VALUES ({', '.join(f':{key}' for key in row)})"
             number = connection.execute(insert, row).lastrowid
-            connection.execute("INSERT INTO samples VALUES (?, ?, ?)", (number, _ENCODING, test.packed))
+            samples = (number, _ENCODING, test.packed, *(test.lead_ii or (None, None)))
+            connection.execute("INSERT INTO samples VALUES (?, ?, ?, ?, ?)", samples)
         return test.id
 
     def add_symptoms(self, test_id: str, codes: Iterable[str], *, draft: bool = False) -> None:
@@ -149,7 +151,8 @@ class Store:
         if hashlib.sha256(raw).hexdigest() != row["sha256"]:
             raise DamagedError(f"the samples of test {test_id} in {self.path} are damaged")
         samples_mv = np.frombuffer(raw, "<f8")
-        return Recording(samples_mv, row["rate_hz"], bool(row["calibrated"]), row["highpass_hz"], row["lead"])
+        sensor = row["rate_hz"], bool(row["calibrated"]), row["highpass_hz"]
+        return Recording(samples_mv, *sensor, row["lead"], lead_ii=lead_ii_of(row))
 
     def people(self) -> list[Person]:
         if not self.exists():

@@ -8,6 +8,7 @@ import re
 import sqlite3
 import uuid
 import zlib
+from contextlib import suppress
 from dataclasses import dataclass, field, fields
 from datetime import datetime
 from functools import cached_property
@@ -114,6 +115,7 @@ class NewTest:
 
     row: dict[str, Any]
     packed: bytes
+    lead_ii: tuple[bytes, str] | None = None  # its samples, and what is known of its sensor
 
     @property
     def id(self) -> str:
@@ -158,12 +160,30 @@ def new_test(
         "since_load_s": load and load.since_load_s,
         "recovery_p": load and load.p,
     }
-    return NewTest(row, zlib.compress(_raw(recording), _EFFORT))
+    second = recording.lead_ii
+    sensor = second and {key: getattr(second, key) for key in ("rate_hz", "calibrated", "highpass_hz")}
+    return NewTest(row, _packed(recording), (_packed(second), json.dumps(sensor)) if second else None)
+
+
+def lead_ii_of(row: sqlite3.Row) -> Recording | None:
+    """Takes a row of `samples`. A damaged one counts as none, lest it cost lead I; `damage` names it."""
+    import numpy as np
+
+    from cardiophase.core.recording import Recording
+
+    with suppress(zlib.error, *DAMAGE):
+        samples_mv = np.frombuffer(zlib.decompress(row["lead_ii"]), "<f8")
+        return Recording(samples_mv, lead="II", **json.loads(row["lead_ii_sensor"]))
+    return None
 
 
 def digest_of(recording: Recording) -> str:
     """Tells the same samples when they come again."""
     return hashlib.sha256(_raw(recording)).hexdigest()
+
+
+def _packed(recording: Recording) -> bytes:
+    return zlib.compress(_raw(recording), _EFFORT)
 
 
 def _raw(recording: Recording) -> bytes:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from cardiophase.analysis.dsp.arrays import Floats
-from cardiophase.analysis.result import AveragedBeat, Curves
+from cardiophase.analysis.result import Analysis, AveragedBeat, Curves
 
 _DRAWN_RATE_HZ = 500  # finer than any screen shows at 25 mm/s
 
@@ -38,5 +38,10 @@ def drawn_numbers(values: Floats) -> list[float | None]:
     return [value if math.isfinite(value) else None for value in np.round(values, decimals).tolist()]
 
 
-def curves_payload(curves: Curves | None) -> dict[str, Any]:
-    return {"strip": curves and strip_payload(curves), "beat": _beat(curves.beat) if curves and curves.beat else None}
+def curves_payload(analysis: Analysis) -> dict[str, Any]:
+    curves, second = analysis.curves, analysis.lead_ii and analysis.lead_ii.curves
+    return {
+        "strip": curves and strip_payload(curves),
+        "beat": _beat(curves.beat) if curves and curves.beat else None,
+        "lead_ii_strip": second and strip_payload(second),
+    }

@@ -5,11 +5,13 @@ from cardiophase_sync.codec.block import Block
 from cardiophase_sync.codec.container import Reader, read_header, write_record
 from cardiophase_sync.codec.encoding import BlockEncoder
 from cardiophase_sync.codec.header import EXTENSION, MAGIC, MAX_SAMPLES, PRDN_GRAIN, Header, Lead, block_samples_for
+from cardiophase_sync.codec.pair import PAIR, join, split
 
 __all__ = [
     "EXTENSION",
     "MAGIC",
     "MAX_SAMPLES",
+    "PAIR",
     "PRDN_GRAIN",
     "Block",
     "BlockEncoder",
@@ -18,6 +20,8 @@ __all__ = [
     "Reader",
     "RecordError",
     "block_samples_for",
+    "join",
     "read_header",
+    "split",
     "write_record",
 ]

@@ -1,11 +1,13 @@
 """Messages as bytes. Small ones are JSON; a test or an original is deflated JSON followed by its record."""
 
+import base64
 import json
 import zlib
 from dataclasses import asdict
 from datetime import datetime
 from typing import Any
 
+from cardiophase_sync.codec import pair
 from cardiophase_sync.delivery.feed_payloads import (
     read_basis,
     read_changes,
@@ -39,6 +41,7 @@ from cardiophase_sync.delivery.messages import (
 MAX_PAYLOAD_BYTES = 8 * 2**20
 MAX_PACKET_BYTES = MAX_PAYLOAD_BYTES + 1024  # with the topic
 MAX_JSON_BYTES = 512 * 2**10
+_MAX_LEAD_II_BYTES = 300_000  # in base64 it must fit in the JSON; a larger one stays on the device
 _MAX_UPTIME_S = 1e9
 
 
@@ -46,9 +49,12 @@ def encode(message: Submission | Original | Receipt | Status | Mail) -> bytes:
     if not isinstance(message, Submission | Original):
         return _json(asdict(message))
     header = {key: value for key, value in vars(message).items() if key != "record"}
-    text = _json(header | {"record_crc32": zlib.crc32(message.record)})
+    record, lead_ii = pair.split(message.record)  # apart, so that a clinic of release 0.1.0 gets lead I
+    if lead_ii and len(lead_ii) <= _MAX_LEAD_II_BYTES:
+        header["lead_ii"] = base64.b64encode(lead_ii).decode()
+    text = _json(header | {"record_crc32": zlib.crc32(record)})
     _check_size("the result", len(text), MAX_JSON_BYTES)
-    payload = zlib.compress(text) + message.record
+    payload = zlib.compress(text) + record
     _check_size("the message", len(payload), MAX_PAYLOAD_BYTES)
     return payload
 
@@ -196,7 +202,11 @@ def _unpack(payload: bytes) -> tuple[Fields, bytes]:
     fields = Fields.parse(text)
     if fields.values.get("record_crc32") != zlib.crc32(inflater.unused_data):
         raise ProtocolError("the record does not match its checksum")
-    return fields, inflater.unused_data
+    try:
+        lead_ii = base64.b64decode(fields.optional_text("lead_ii", MAX_JSON_BYTES) or "", validate=True)
+    except ValueError:
+        raise ProtocolError("lead_ii is not base64") from None
+    return fields, pair.join(inflater.unused_data, lead_ii)
 
 
 def _check_size(what: str, found_bytes: int, limit_bytes: int) -> None:

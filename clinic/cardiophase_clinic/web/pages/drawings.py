@@ -25,8 +25,10 @@ PART_S = 300  # a longer record is drawn a part at a time
 
 def drawings(context: RequestContext) -> Response:
     kept, recording, analysis = _analysed(context, "saw a recording")
-    payload = curves_payload(analysis.curves) | {"calibrated": recording.calibrated, "result": analysis.to_dict()}
-    payload["unfiltered"] = strip_payload(Curves(recording.rate_hz, recording.samples_mv, None))
+    payload = curves_payload(analysis) | {"calibrated": recording.calibrated, "result": analysis.to_dict()}
+    payload |= {"unfiltered": _unfiltered(recording), "lead_ii": None}
+    if second := recording.lead_ii:
+        payload["lead_ii"] = {"unfiltered": _unfiltered(second), "calibrated": second.calibrated}
     return json_response(
         payload | {"sent": shown(kept.result).to_dict(), "eigenoscope": _eigenoscope(recording, analysis, None)}
     )
@@ -54,6 +56,10 @@ def _analysed(context: RequestContext, action: str) -> tuple[stored.Stored, Reco
     recording = decompress(kept.record, start_s=(part - 1) * PART_S, duration_s=PART_S + 1, max_samples=MAX_SAMPLES)
     subject = Subject(kept.result.age, kept.result.sex)
     return kept, recording, analyze_recording(recording, after_load=context.test.after_load, subject=subject)
+
+
+def _unfiltered(lead: Recording) -> dict[str, Any]:
+    return strip_payload(Curves(lead.rate_hz, lead.samples_mv, None))
 
 
 def _eigenoscope(recording: Recording, analysis: Analysis, exemplar: int | None) -> dict[str, Any] | None:

@@ -7,7 +7,7 @@ from starlette.datastructures import QueryParams
 from starlette.responses import Response
 
 from cardiophase.analysis.result.display import shown
-from cardiophase.compression import read_header
+from cardiophase.compression import read_headers
 from cardiophase.core.errors import InputError
 from cardiophase.exports import FORMATS, wording
 from cardiophase.exports.conclusion import conclusion_of
@@ -45,9 +45,9 @@ def reading_page(context: RequestContext, *, problem: InputError | None = None) 
     conclusion = conclusion_of(kept.result, kept.about)
     context.note(audit.SAW_A_TEST, tests=[test])
     try:
-        header, damage = read_header(kept.record), None
+        (header, *others), damage = read_headers(kept.record), None
     except InputError as error:
-        header, damage = None, error
+        header, others, damage = None, [], error
     return context.page(
         "test.html",
         409 if isinstance(problem, ConflictError) else 400 if problem else 200,
@@ -60,6 +60,8 @@ def reading_page(context: RequestContext, *, problem: InputError | None = None) 
         weakened=stored.weakened_rules(kept.result),
         former_owner=former_owner,
         header=header,
+        lead_ii_header=next(iter(others), None),
+        lead_ii_remarks=wording.taken_apart(kept.about),
         damage=damage,
         parts_count=drawings.count_parts(header.duration_s) if header else 1,
         part=number(context.query.get("part", "")) or 1,

@@ -8,37 +8,47 @@ import { keepDrawn } from "./page.js";
 
 const ZOOMS = [1, 2, 4, 8];
 
-export function showPaper({ strip, unfiltered, result, calibrated }, startS) {
-  const [frame, measure] = [byId("strip"), byId("measure")];
+export function showPaper({ strip, unfiltered, result, calibrated, lead_ii, lead_ii_strip }, startS) {
+  const measure = byId("measure");
   const hint = measure.value;
-  const gauge = calipers(frame, calibrated, (reading) => {
-    measure.value = reading ?? (frame.classList.contains("measuring") ? hint : "");
-    measure.classList.toggle("held", reading !== null);
-  });
   const labels = { ...text.strip, seconds: (s) => text.strip.seconds(startS + s) };
   let raw = !strip;
   let zoom = 0;
 
-  const redraw = keepDrawn(frame, (width) => {
-    queueMicrotask(gauge.redraw);
-    return ecgStrip({ ...result, ...(raw ? centred(unfiltered) : strip), calibrated }, labels, width);
-  });
+  function paper(frame, lead, marks) {
+    const gauge = calipers(frame, lead.calibrated, (reading) => {
+      measure.value = reading ?? (frame.classList.contains("measuring") ? hint : "");
+      measure.classList.toggle("held", reading !== null);
+    });
+    const redraw = keepDrawn(frame, (width) => {
+      queueMicrotask(gauge.redraw);
+      const trace = raw || !lead.strip ? centred(lead.unfiltered) : lead.strip;
+      return ecgStrip({ ...marks, ...trace, calibrated: lead.calibrated }, labels, width);
+    });
+    return { frame, gauge, redraw };
+  }
+
+  const papers = [paper(byId("strip"), { strip, unfiltered, calibrated }, result)];
+  if (lead_ii && byId("strip-ii")) papers.push(paper(byId("strip-ii"), { ...lead_ii, strip: lead_ii_strip }, {}));
   // Paper and trace grow together, so a small square is 40 ms by 0.1 mV at any zoom.
   const zoomBy = (step) => {
-    const middle = (frame.scrollLeft + frame.clientWidth / 2) / frame.scrollWidth;
     zoom = Math.max(0, Math.min(ZOOMS.length - 1, zoom + step));
-    frame.style.setProperty("--zoom", ZOOMS[zoom]);
-    frame.classList.toggle("zoomed", zoom > 0);
-    frame.scrollLeft = middle * frame.scrollWidth - frame.clientWidth / 2;
-    frame.querySelector(".calipers .legs")?.scrollIntoView({ block: "nearest", inline: "center" });
+    for (const { frame } of papers) {
+      const middle = (frame.scrollLeft + frame.clientWidth / 2) / frame.scrollWidth;
+      frame.style.setProperty("--zoom", ZOOMS[zoom]);
+      frame.classList.toggle("zoomed", zoom > 0);
+      frame.scrollLeft = middle * frame.scrollWidth - frame.clientWidth / 2;
+      frame.querySelector(".calipers .legs")?.scrollIntoView({ block: "nearest", inline: "center" });
+    }
     byId("zoom").value = `${ZOOMS[zoom]}×`;
   };
   byId("zoom-in").onclick = () => zoomBy(1);
   byId("zoom-out").onclick = () => zoomBy(-1);
-  toggle(byId("calipers"), matchMedia("(pointer: fine)").matches, gauge.enable); // a finger would rather scroll
+  // A finger would rather scroll.
+  toggle(byId("calipers"), matchMedia("(pointer: fine)").matches, (on) => papers.forEach(({ gauge }) => gauge.enable(on)));
   toggle(byId("unfiltered"), raw, (on) => {
     raw = on;
-    redraw();
+    for (const { redraw } of papers) redraw();
   });
   byId("unfiltered").disabled = !strip;
 

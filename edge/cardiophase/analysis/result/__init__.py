@@ -217,6 +217,11 @@ class Analysis:
         """As it was before the second step."""
         return replace(self, **vars(self.followup.unsoftened), followup=None) if self.followup else self
 
+    def with_curves_of(self, other: Analysis) -> Analysis:
+        """For a stored result, which has none."""
+        second = self.lead_ii and replace(self.lead_ii, curves=other.lead_ii and other.lead_ii.curves)
+        return replace(self, curves=other.curves, lead_ii=second)
+
     def verdict(
         self, symptoms: Iterable[str] = (), reviews: Sequence[Review] = (), *, reopened: bool = False
     ) -> Verdict:

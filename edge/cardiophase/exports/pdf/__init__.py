@@ -14,9 +14,10 @@ from cardiophase.exports.conclusion import conclusion_of
 from cardiophase.exports.pdf import plots
 from cardiophase.exports.pdf.curves import MAX_STRIP_S, curves_of, unfiltered
 from cardiophase.exports.pdf.heading import draw_heading, identity
+from cardiophase.exports.pdf.lead_ii import draw_lead_ii
 from cardiophase.exports.pdf.recovery import draw_recovery
 from cardiophase.exports.pdf.sheet import DRAWING, HEIGHT_MM, STRONG, WIDTH_MM, Box, Sheet
-from cardiophase.exports.pdf.strip import draw_rows, lay_out, rows_that_fit
+from cardiophase.exports.pdf.strip import caption_of, draw_rows, lay_out, rows_that_fit
 from cardiophase.exports.pdf.tables import draw_tables
 
 _ROWS_BEFORE_DETAILS = 8  # a longer strip goes on after them
@@ -52,6 +53,7 @@ def _draw_report(sheet: Sheet, recording: Recording, result: Analysis, about: Ab
     strip = lay_out(trace, curves.rate_hz, recording.calibrated, caption, result)
     first_rows = strip.rows if strip.rows <= _ROWS_BEFORE_DETAILS else rows_that_fit(strip, HEIGHT_MM - sheet.y_mm)
     draw_rows(sheet, strip, range(first_rows))
+    draw_lead_ii(sheet, recording, result, about)
     if result.light != "retry":
         _draw_details(sheet, curves.beat, result, about, recording.calibrated)
     if about.recovery:
@@ -73,10 +75,4 @@ def _draw_details(sheet: Sheet, beat: AveragedBeat | None, result: Analysis, abo
 def strip_caption(recording: Recording, result: Analysis, about: About, *, filtered: bool) -> str:
     assumed = recording.lead is None and about.source in {"import", "replay"}
     lead = tr(strings.ASSUMED_LEAD) if assumed else tr(strings.LEAD).format(recording.lead or "I")
-    parts = [
-        lead + (f", {tr(strings.TURNED)}" if filtered and result.hands_swapped else ""),
-        tr(strings.SCALE) if recording.calibrated else tr(strings.NO_SCALE),
-        tr(strings.RECORDED).format(duration=wording.span(recording.duration_s), rate_hz=recording.rate_hz),
-        tr(strings.FILTERED) if filtered else tr(strings.UNFILTERED),
-    ]
-    return " · ".join(parts)
+    return caption_of(recording, lead, filtered=filtered, turned=result.hands_swapped)

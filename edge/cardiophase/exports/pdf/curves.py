@@ -17,7 +17,7 @@ def curves_of(recording: Recording, result: Analysis) -> Curves | None:
     if result.curves and recording.duration_s <= MAX_STRIP_S:
         return result.curves
     drawn = recording.samples_mv[: round(MAX_STRIP_S * recording.rate_hz)]
-    fresh = analyze(replace(recording, samples_mv=drawn), age=result.age, sex=result.sex)
+    fresh = analyze(replace(recording, samples_mv=drawn, lead_ii=None), age=result.age, sex=result.sex)
     if fresh.curves is None or fresh.hands_swapped == result.hands_swapped:
         return fresh.curves
     return Curves(fresh.curves.rate_hz, -fresh.curves.trace, fresh.curves.beat and _turned(fresh.curves.beat))

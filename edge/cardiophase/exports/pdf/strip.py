@@ -8,8 +8,9 @@ import numpy as np
 
 from cardiophase.analysis.dsp.arrays import Floats, covered, runs
 from cardiophase.analysis.result import Analysis
+from cardiophase.core.recording import Recording
 from cardiophase.core.translation import tr
-from cardiophase.exports import strings
+from cardiophase.exports import strings, wording
 from cardiophase.exports.pdf.sheet import BLACK, SMALL, STRONG, WIDTH_MM, Box, Pen, Sheet, Type
 
 MM_PER_S, MM_PER_MV = 25, 10
@@ -56,6 +57,16 @@ def lay_out(
     below = int(np.clip(5 * math.ceil((0.5 - low) / 5), 10, _ROW_MM[1] // 10 * 5))
     above = int(np.clip(5 * math.ceil((high + _MARKS_MM - 1) / 5), max(15, min_row_mm - below), _ROW_MM[1] - below))
     return Strip(trace * scale, rate_hz, calibrated, caption, result, above, below)
+
+
+def caption_of(recording: Recording, lead: str, *, filtered: bool, turned: bool) -> str:
+    parts = [
+        lead + (f", {tr(strings.TURNED)}" if filtered and turned else ""),
+        tr(strings.SCALE) if recording.calibrated else tr(strings.NO_SCALE),
+        tr(strings.RECORDED).format(duration=wording.span(recording.duration_s), rate_hz=recording.rate_hz),
+        tr(strings.FILTERED) if filtered else tr(strings.UNFILTERED),
+    ]
+    return " · ".join(parts)
 
 
 def draw_rows(sheet: Sheet, strip: Strip, rows: range) -> None:

@@ -48,7 +48,7 @@ def _excerpt(test: StoredTest, recording: Recording) -> Strip:
     start_s = telling_start_s(result, recording.duration_s, ROW_S)
     lead_in_s = min(start_s, _CONTEXT_S)
     first, end = (round(at_s * recording.rate_hz) for at_s in (start_s - lead_in_s, start_s + ROW_S + _CONTEXT_S))
-    piece = replace(recording, samples_mv=recording.samples_mv[first:end])
+    piece = replace(recording, samples_mv=recording.samples_mv[first:end], lead_ii=None)
     # With no scale, what the filters leave of hum would be blown up to look like fibrillation.
     curves = curves_of(piece, result) if is_readable(test) or recording.calibrated else None
     caption = strip_caption(recording, result, About(source=test.source), filtered=curves is not None)

@@ -46,7 +46,7 @@ function refresh() {
   for (const redraw of drawings) redraw();
 }
 
-function build({ result, calibrated, strip, beat, trend: past, last_recovery }) {
+function build({ result, calibrated, strip, lead_ii_strip, beat, trend: past, last_recovery }) {
   const axes = calibrated ? text.axes.calibrated : text.axes.uncalibrated;
   const marks = { calibrated, beats_s: result.beats_s, beat_labels: result.beat_labels, artefacts_s: result.artefacts_s };
   const paper = { ...text.strip, caption: calibrated ? text.strip.calibrated : text.strip.uncalibrated };
@@ -56,6 +56,7 @@ function build({ result, calibrated, strip, beat, trend: past, last_recovery }) 
   return [
     reading && panel("reading", text.reading, html("p", "", reading)),
     strip && drawing("strip", paper, stripLegend(result), (width) => ecgStrip({ ...strip, ...marks }, paper, width)),
+    lead_ii_strip && drawing("strip", { ...paper, title: text.leads.strip }, "", (width) => ecgStrip({ ...lead_ii_strip, calibrated }, paper, width)),
     beat && plot("beat", text.beat, ["level", "fitted", "gaussians"], averagedBeat),
     beat && plot("portrait", text.portrait, ["averaged", "loop", "cycles"], phasePortrait),
     beat?.t_loop_ms && plot("loop", text.loop, [], tLoop),

@@ -25,15 +25,19 @@ export function showGuide(status, isDemo) {
   firstTargetS = status.phase === "recording" ? Math.min(firstTargetS, status.target_s) : Infinity;
   const [instruction, hint] = text.steps[step(status, isDemo)];
   guide.hidden = false;
-  byId("which-test").hidden = !status.second_test;
+  const isLeadII = status.leads === "second";
+  const which = [status.second_test && text.secondTest, whichLead(status)].filter(Boolean).join(". ");
+  byId("which-test").hidden = !which;
+  setText(byId("which-test"), which);
   setTracing(TRACED.includes(status.phase));
-  setData(guide, { phase: status.phase, picture: PICTURES[status.phase] ?? "hands", contact: status.contact });
+  setData(guide, { phase: status.phase, picture: PICTURES[status.phase] ?? (isLeadII ? "knee" : "hands"), contact: status.contact });
   setText(byId("instruction"), instruction);
   setText(byId("hint"), hint);
   setText(byId("contact-words"), text.contact[status.contact]);
   showProgress(status);
   showLengths(status);
-  return `${status.second_test ? `${text.secondTest}. ` : ""}${instruction}. ${hint}`;
+  showLeads(status);
+  return [which, instruction, hint].filter(Boolean).join(". ");
 }
 
 export function hideGuide() {
@@ -45,10 +49,28 @@ export function addTrace({ samples, rate_hz }) {
   if (tracing) sweep.add(samples, rate_hz);
 }
 
-function step({ phase, contact, target_s, visit, second_test }, isDemo) {
+function whichLead({ leads, phase }) {
+  if (leads === "second") return text.leads.second;
+  return leads === "both" && phase !== "waiting" && text.leads.first;
+}
+
+function showLeads({ leads, phase }) {
+  const [toggle, skip] = [byId("two-leads"), byId("skip-lead")];
+  toggle.hidden = phase !== "waiting" || !["one", "both"].includes(leads);
+  toggle.ariaPressed = toggle.ariaCurrent = String(leads === "both");
+  toggle.onclick = () => ask(`leads/${leads === "both" ? 1 : 2}`);
+  skip.hidden = leads !== "second";
+  skip.onclick = () => ask("leads/1");
+}
+
+function step({ phase, contact, target_s, visit, second_test, leads }, isDemo) {
+  if (leads === "second" && ["waiting", "contact"].includes(phase)) return "knee";
+  if (leads === "second" && phase === "recording" && contact !== "good") return "knee_poor";
+  if (leads && leads !== "one" && phase === "analysing") return "hold_on";
   if (phase === "waiting" && visit?.mine === false) return "not_mine";
   if (phase === "waiting" && isDemo) return "demo";
   if (phase === "waiting" && second_test) return "second";
+  if (phase === "waiting" && leads === "both") return "both";
   if (phase !== "recording") return phase;
   if (contact !== "good") return contact === "none" ? "slipped" : "poor";
   return target_s > firstTargetS ? "longer" : "recording";
@@ -65,9 +87,9 @@ function setData(element, values) {
   for (const [key, value] of Object.entries(values)) if (element.dataset[key] !== value) element.dataset[key] = value;
 }
 
-function showLengths({ phase, lengths_s = [], target_s }) {
+function showLengths({ phase, lengths_s = [], target_s, leads }) {
   const group = byId("lengths");
-  group.hidden = phase !== "waiting" || lengths_s.length < 2;
+  group.hidden = phase !== "waiting" || leads === "second" || lengths_s.length < 2;
   const offered = `${language} ${lengths_s}`;
   if (group.dataset.offered !== offered) {
     group.dataset.offered = offered;

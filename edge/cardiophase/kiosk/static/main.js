@@ -78,5 +78,6 @@ byId("uncover").onclick = () => {
   uncovered = true;
   show(latest);
 };
+byId("add-lead").onclick = () => ask("leads/2");
 byId("offer").onclick = () => ask("recovery/start");
 connect({ language: showLanguage, people: showPeople, status: show, trace: addTrace, outcome: (data) => (outcome = data) }, showDown);

@@ -30,7 +30,7 @@ export function showVisit(newStatus, covered) {
   if (isStale(dialogName(), before, user !== userBefore)) closeDialog();
   if (user !== userBefore && person) notice();
   const onSite = visit?.mode === "site";
-  const busy = UNDER_WAY.includes(phase);
+  const busy = UNDER_WAY.includes(phase) || status.leads === "second";
   const touched = busy || (onSite && phase === "contact");
   const [line, ...buttons] = touched || !visit ? [] : invitation(status, covered);
   byId("invitation").hidden = !line;

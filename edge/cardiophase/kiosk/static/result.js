@@ -23,7 +23,8 @@ let mayBeKnown = null;
 let answeredFor = null; // the test whose finding has just been saved as known
 
 /** Returns the words for a screen reader, or null when there is no outcome. */
-export function showResult(outcome, { test, visit, recovery, delivery, locked }) {
+export function showResult(outcome, { test, visit, recovery, delivery, locked, offers_lead_ii }) {
+  byId("add-lead").hidden = !(outcome && offers_lead_ii && visit) || isClaimable(test, visit);
   const key = JSON.stringify([test, visit, Boolean(recovery), Boolean(delivery)]);
   if (outcome !== shown || (outcome && key !== shownTest)) {
     byId("result").hidden = !outcome;

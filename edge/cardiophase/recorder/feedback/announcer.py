@@ -40,7 +40,7 @@ def cue_for(status: Status) -> Cue:
             return "recording"
         case "contact":
             return "contact"
-    return "waiting"
+    return "contact" if status.leads == "second" else "waiting"
 
 
 def _cue_of(outcome: Outcome) -> Cue:
@@ -91,6 +91,10 @@ class Announcer:
             self._held_s = status.recorded_s
         if status.outcome:
             self._tell_result(status, status.outcome)
+        elif status.leads == "second" and cue_for(before) != cue == "recording":
+            self._say([spoken.HOLD_STILL[0]])
+        elif status.leads == "second" != before.leads:
+            self._say([spoken.MOVE, spoken.SKIP[bool(self.panel and self.panel.has_button)]])
         elif cue == self._cue == "recording":
             slipped = self._has_slipped(status) and not self._has_slipped(before)
             self._say([spoken.PUT_BACK] if slipped else spoken.progress(before, status))
@@ -99,16 +103,19 @@ class Announcer:
                 self._hush()
             if self._unheard(status) not in ([], self._announced):
                 self._say(self._mail_notice(status))
+        elif cue == "recording":
+            self._say(spoken.beginning(status))
         elif cue not in (self._cue, "contact"):
-            second = [spoken.SECOND_TEST] * (cue == "recording" and status.second_test)
-            self._say([*second, *spoken.prompt(cue), *(self._mail_notice(status) if cue == "waiting" else ())])
+            self._say([*spoken.prompt(cue), *(self._mail_notice(status) if cue == "waiting" else ())])
         self._cue = self._cue if cue == "contact" else cue
         self._light()
 
     def repeat(self) -> None:
-        """The button: the clinic's new notes, else the result, else what to do now."""
+        """The button skips a second lead. Else it gives the clinic's new notes, the result, or what to do now."""
         status = self._daemon.bus.status
-        if self.mailbox and not self._daemon.session.busy and (notes := self.mailbox.unheard(status)):
+        if status.leads == "second":
+            self._daemon.session.choose_leads(both=False)
+        elif self.mailbox and not self._daemon.session.busy and (notes := self.mailbox.unheard(status)):
             self.mailbox.mark_heard(notes)
             self._hush()
             self._say(spoken.messages(notes, _today()))
@@ -147,7 +154,7 @@ class Announcer:
             self._hush()
             self._say([*sentences, *spoken.troubles(status), *spoken.messages(notes, _today())])
         else:
-            self._say(spoken.prompt(cue))
+            self._say([spoken.MOVE] if (status.leads, cue) == ("second", "contact") else spoken.prompt(cue))
 
     def _red_notice(self, said: Outcome | None) -> list[str]:
         red = self._standing.graver_red(time.monotonic(), than=said)

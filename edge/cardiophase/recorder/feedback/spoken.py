@@ -21,6 +21,12 @@ TOUCH_AGAIN = N_("For the second test, touch the electrodes again.")
 PRESS_FIRST = N_("For the second test, press the button on the screen first.")
 DISOWNED = N_("This was saved as a guest’s test. If it is yours, sign in to keep it.")
 SECOND_TEST = N_("This is the second test.")
+LEAD_II_FOLLOWS = N_("A second lead will follow.")
+MOVE = N_(
+    "Now the second lead. Keep your right hand on its electrode. Rest the other electrode on your bare left knee or "
+    "ankle."
+)
+SKIP = {True: N_("To skip this, press the button."), False: N_("To skip this, let go and wait a minute.")}
 TELL_DOCTOR = N_("Tell a doctor about these symptoms, whatever the light.")
 LIGHTS = {
     "green": N_("Green light."),
@@ -73,6 +79,12 @@ def how_to_confirm(status: Status) -> list[str]:
     if not (status.outcome and status.outcome.step == "confirm") or status.outcome.file:
         return []
     return [PRESS_FIRST if status.user_lapses else TOUCH_AGAIN]
+
+
+def beginning(status: Status) -> list[str]:
+    """As a test begins to record."""
+    second = [SECOND_TEST] * status.second_test
+    return [*second, HOLD_STILL[0], LEAD_II_FOLLOWS if status.leads == "both" else HOLD_STILL[1]]
 
 
 def prompt(cue: str, *, hands_on: bool = False) -> list[str]:

@@ -159,7 +159,7 @@ class ResultWriter:
         with suppress(CardiophaseError):
             test_id = store_file(self._store, recording, analysis, name=name, person=person.id if person else None)
         if stored := self._stored(test_id):  # a file that was read before keeps its first result
-            analysis = replace(stored.analysis, curves=analysis.curves)
+            analysis = stored.analysis.with_curves_of(analysis)
         about = {"test_id": stored and stored.id, "file": name, "recorded_at": recording.recorded_at}
         return _outcome(recording, analysis, person, earlier, stored, **about)
 

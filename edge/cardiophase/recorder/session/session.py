@@ -11,8 +11,9 @@ from cardiophase.core.errors import InputError
 from cardiophase.recorder.acquisition.state_machine import RecordingStateMachine
 from cardiophase.recorder.session.presence import Presence
 from cardiophase.recorder.session.recovery_protocol import RecoveryProtocol
+from cardiophase.recorder.session.second_lead import LEAD_II_S, SecondLead, Taken
 from cardiophase.recorder.session.second_test import SecondTest
-from cardiophase.recorder.status import ActiveUser, Answer, Delivery, Outcome, Status, StatusBus
+from cardiophase.recorder.status import ActiveUser, Answer, Delivery, Leads, Outcome, Status, StatusBus
 from cardiophase.settings import RecorderSettings
 from cardiophase.store import Person, StoredTest
 
@@ -31,6 +32,7 @@ class Session:
         self.active_s = time.monotonic()  # when the person last did anything
         self.presence = Presence()
         self.second_test = SecondTest()
+        self.second_lead = SecondLead()
         self.correcting = False  # the page is moving a test, and will show where it went
         self.on_unwell: Callable[[str], object] = str  # gets the id of the latest test of a recovery test
         self.on_unlock: Callable[[], object] = str
@@ -61,7 +63,22 @@ class Session:
 
     @property
     def busy(self) -> bool:
-        return self._machine.phase in ("recording", "analysing")
+        return self._machine.phase in ("recording", "analysing") or self.second_lead.first is not None
+
+    @property
+    def leads(self) -> Leads | None:
+        is_on = not self.one_test_each if self._settings.second_lead is None else self._settings.second_lead
+        if not is_on or (self._protocol and self._protocol.running):
+            return None
+        if self.second_lead.first:
+            return "second"
+        return "both" if (self.second_lead.follows if self.busy else self.takes_both_next) else "one"
+
+    @property
+    def takes_both_next(self) -> bool:
+        last = self.second_test.first or self._outcome
+        is_theirs = last and last.owner == _id(self.tested) and not self._is_lapsing()
+        return self.second_lead.is_next(last if is_theirs else None)
 
     @property
     def locked(self) -> bool:
@@ -72,6 +89,7 @@ class Session:
         """Nothing of the last person's stays: no result, no recovery test and no longer length."""
         self.user, self._outcome, self._protocol, self.user_lapses = user, None, None, lapses
         self.second_test.end()
+        self.second_lead.end()
         self.presence.reset()
         self.stay()
         self.choose_length(self._settings.duration_s)
@@ -107,6 +125,24 @@ class Session:
         self.second_test.wait(announce=True)
         self.stay()
         self._clear()
+
+    def choose_leads(self, *, both: bool) -> None:
+        """For the next test. On a result it announces that test, and during one it can only skip the second lead."""
+        if not self.leads or (both and self.busy):
+            raise InputError("a second lead is chosen before a test, where the settings allow it")
+        if self.busy:
+            self.second_lead.skip()
+        else:
+            self.second_lead.choose(both=both, on=self._outcome)
+        if both and self._outcome:
+            self.test_again()
+        self.stay()
+        self.publish()
+
+    def await_lead_ii(self, first: Taken) -> None:
+        self.second_lead.wait(first)
+        self._machine.set_duration(LEAD_II_S)
+        self.publish()
 
     def show(self, outcome: Outcome) -> None:
         """For a result that came from a file. It is no part of a recovery test, so that ends."""
@@ -144,7 +180,7 @@ class Session:
         self._outcome = self._protocol = None
         self.second_test.end()
         if test:
-            analysis, name = replace(test.analysis, curves=outcome.analysis.curves), owner.shown_name if owner else None
+            analysis, name = test.analysis.with_curves_of(outcome.analysis), owner.shown_name if owner else None
             moved = Outcome(test.id, analysis, outcome.calibrated, name, owner=test.person)
             moved = replace(moved, file=outcome.file, recorded_at=outcome.recorded_at)
             self.show(replace(moved, symptoms=test.symptoms, after_load=test.after_load).updated(test))
@@ -168,6 +204,7 @@ class Session:
             if self._is_lapsing():
                 self.user = ActiveUser()
         self.second_test.keep_for(_id(self.tested))
+        self.second_lead.follows = bool(self.leads) and self.takes_both_next
         cleared, self._outcome = self._outcome, None
         self.presence.revoke()
         return cleared
@@ -175,6 +212,7 @@ class Session:
     def end_test(self, outcome: Outcome) -> None:
         self._outcome = outcome if outcome.owner == _id(self.tested) else None
         self._follow(outcome)
+        self.second_lead.end(keep_choice=outcome.analysis.light == "retry")
         self.user_lapses = True
         self.presence.attend()
         self.stay()
@@ -185,6 +223,8 @@ class Session:
         cancelled, self._cancelled = self._cancelled, False
         if cancelled:
             self._outcome = None
+            self.second_lead.end(keep_choice=True)
+            self._machine.set_duration(self.duration_s)
         return cancelled
 
     def stay(self) -> None:
@@ -221,7 +261,8 @@ class Session:
         if duration_s not in self._lengths_s:
             raise InputError(f"a test can last {' or '.join(f'{each:g}' for each in self._lengths_s)} seconds")
         self.duration_s = duration_s
-        self._machine.set_duration(duration_s)
+        if not self.second_lead.first:
+            self._machine.set_duration(duration_s)
         self.publish()
 
     def answer(self, answer: str) -> None:
@@ -280,6 +321,7 @@ class Session:
             user_lapses=self._is_lapsing(),
             locked=self.locked,
             second_test=self.second_test.announced,
+            leads=self.leads,
         )
         if status != self.bus.status:
             self.bus.publish(status)

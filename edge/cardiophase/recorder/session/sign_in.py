@@ -125,7 +125,9 @@ class SignIn:
 
     def disown(self) -> None:
         """Whoever is on the electrodes is not the one who signed in, so their test goes on as a guest's."""
-        if self.daemon.bus.status.phase == "recording":
+        if self._session.second_lead.first:  # lead I was theirs, whoever is there now
+            self._session.second_lead.skip()
+        elif self.daemon.bus.status.phase == "recording":
             self.daemon.reassign(self.guest)
         else:
             self.sign_out()
@@ -163,10 +165,12 @@ class SignIn:
             engaged = daemon.session.busy or status.outcome or status.recovery or status.second_test
             # Fingers that have only just touched get a moment more; a noisy input does not hold them for ever.
             patience_s = self.settings.patience_s + (15 if status.phase in ("contact", "result") else 0)
-            longer = (
-                self.settings.on_site and daemon.session.duration_s in status.lengths_s[1:]
-            )  # a guest's only choice
-            if (daemon.session.user.chosen or longer) and not engaged and idle_s > patience_s:
+            has_chosen = daemon.session.duration_s in status.lengths_s[1:] or daemon.session.second_lead.chosen
+            if (
+                (daemon.session.user.chosen or (self.settings.on_site and has_chosen))
+                and not engaged
+                and idle_s > patience_s
+            ):
                 self.sign_out()
 
     async def _forget(self, person: Person) -> None:
@@ -182,7 +186,7 @@ class SignIn:
         await self._forgive_wrong_pins(person)
         status, user = self.daemon.bus.status, ActiveUser(person, secrets.token_urlsafe(32), chosen=True)
         theirs = status.user.person and status.user.person.id == person.id
-        just_touched = status.phase == "recording" and status.recorded_s <= LATE_SIGN_IN_S
+        just_touched = status.phase == "recording" and status.recorded_s <= LATE_SIGN_IN_S and status.leads != "second"
         taken = status.user.chosen and status.user.person and not theirs
         self.daemon.contested |= bool(just_touched and taken and not from_afar)
         if just_touched and not (taken or from_afar or status.recovery):

@@ -12,8 +12,8 @@ const MAX_REACH_MM = 40;
 /** The class of the mark over a beat with this label. */
 export const beatClass = (kind = "normal") => (kind === "normal" ? "beat" : `beat beat-${kind}`);
 
-/** One picture a row, with as many seconds in each as `width` pixels show well. `beat_labels` may be left out. */
-export function ecgStrip({ samples, rate_hz, calibrated, beats_s, beat_labels = [], artefacts_s }, labels, width) {
+/** One picture a row, with as many seconds in each as `width` pixels show well. The marks may be left out. */
+export function ecgStrip({ samples, rate_hz, calibrated, beats_s = [], beat_labels = [], artefacts_s = [] }, labels, width) {
   const rowS = [10, 6, 5, 4, 3].find((s) => (LEAD_IN_MM + s * MM_PER_S) * MIN_PX_PER_MM <= width) ?? 2;
   const durationS = samples.length / rate_hz;
   const { gain, above, below } = heights(samples, rate_hz, calibrated, artefacts_s);
