@@ -28,7 +28,9 @@ def page(connection: Connection, site_id: int, cursor: str | None) -> Changes:
     site = connection.execute(select(sites).filter_by(id=site_id)).one()
     after = feed.serial_of(cursor, site)
     later = select(changes).where(changes.c.site_id == site_id, changes.c.serial > (after or 0))
-    rows = connection.execute(later.order_by(changes.c.serial).limit(MAX_ITEMS + 1)).all()
+    rows = (
+        [] if after == site.serial else connection.execute(later.order_by(changes.c.serial).limit(MAX_ITEMS + 1)).all()
+    )
     policy, items, total_bytes = Policy(site.policy_version, site.policy or {}), list[_Item](), 0
     for item in _items(connection, rows[:MAX_ITEMS], policy):
         total_bytes += 0 if isinstance(item, str) else size_bytes(item)

@@ -16,7 +16,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--start", metavar="TIME", type=seconds, default=0.0, help="seconds, M:SS or H:MM:SS")
     parser.add_argument("--duration", metavar="TIME", type=seconds, help="the same (default: to the end)")
     parser.add_argument(
-        "--lead", metavar="L", action="append", default=[], help="a lead to write (default: all that are simultaneous)"
+        "--lead", metavar="L", action="append", default=[], help="a lead to write (default: all; of a pair, lead I)"
     )
     add_json(parser)
 

@@ -34,7 +34,7 @@ class Report(Reporter):
     def __init__(self, store: Store, running: Running | None = None) -> None:
         self._store, self._running = store, running
         self._session = self._previous = ""
-        self._confirmed = False
+        self._confirmed = self._is_acknowledging = False
         self._last = Status("")
 
     def completed(self, status: Status) -> Status:
@@ -62,7 +62,9 @@ class Report(Reporter):
         if not changes.more:
             with suppress(CardiophaseError):
                 site.tidy(self._store, changes.now, is_idle=not self._running or self._running.is_idle())
-        return changes.more or changes.cursor != self._last.cursor or self.has_news()
+        # It says how far it has come only once, or a busy site would keep it from sending its own tests.
+        self._is_acknowledging = not (changes.more or self._is_acknowledging) and changes.cursor != self._last.cursor
+        return changes.more or self._is_acknowledging or self.has_news()
 
     def has_news(self) -> bool:
         if not (self._last.cursor and self._store.exists()):  # a clinic without a feed takes no updates

@@ -3,7 +3,6 @@
 import base64
 import json
 import zlib
-from dataclasses import asdict
 from datetime import datetime
 from typing import Any
 
@@ -47,7 +46,7 @@ _MAX_UPTIME_S = 1e9
 
 def encode(message: Submission | Original | Receipt | Status | Mail) -> bytes:
     if not isinstance(message, Submission | Original):
-        return _json(asdict(message))
+        return _json(vars(message))
     header = {key: value for key, value in vars(message).items() if key != "record"}
     record, lead_ii = pair.split(message.record)  # apart, so that a clinic of release 0.1.0 gets lead I
     if lead_ii and len(lead_ii) <= _MAX_LEAD_II_BYTES:
@@ -130,7 +129,7 @@ def decode_mail(payload: bytes) -> Mail:
 
 def size_bytes(item: Any) -> int:
     """Of a part of a message, as it would be sent."""
-    return len(_json(asdict(item)))
+    return len(_json(vars(item)))
 
 
 def _person(fields: Fields) -> PersonRef:
@@ -179,7 +178,7 @@ def _checked_result(result: Fields) -> dict[str, Any]:
 
 def _json(values: dict[str, Any]) -> bytes:
     def plain(value: Any) -> Any:
-        return value.isoformat() if isinstance(value, datetime) else asdict(value)
+        return value.isoformat() if isinstance(value, datetime) else vars(value)
 
     return json.dumps(values, default=plain, separators=(",", ":")).encode()
 

@@ -219,7 +219,7 @@ class Analysis:
 
     def with_curves_of(self, other: Analysis) -> Analysis:
         """For a stored result, which has none."""
-        second = self.lead_ii and replace(self.lead_ii, curves=other.lead_ii and other.lead_ii.curves)
+        second = self.lead_ii and replace(self.lead_ii, curves=other.lead_ii.curves if other.lead_ii else None)
         return replace(self, curves=other.curves, lead_ii=second)
 
     def verdict(
