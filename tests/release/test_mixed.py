@@ -6,9 +6,12 @@ from types import SimpleNamespace
 
 import pytest
 
+from cardiophase import analyze, decompress
+from cardiophase.exports import About, export
 from tests.release.programs import USER, Clinic, Recorder, webhook
 from tests.release.releases import assert_holds
 from tests.support import servers
+from tests.support.hearts import two_leads
 
 SECRET = "a long secret"
 
@@ -69,6 +72,17 @@ def test_a_roster_and_a_policy_do_not_disturb_an_older_recorder_whose_red_opens_
     if site.clinic.install is today:
         assert "Hana" in [case["name"] for case in site.clinic("cases", "--json")]
         assert all(words in site.browser.read("/fleet").text for words in ("Takes no roster", "takes no policy"))
+
+
+def test_a_test_of_two_leads_arrives_with_all_that_both_sides_know(site, today, tmp_path):
+    both = two_leads()
+    (file := tmp_path / "both.edf").write_bytes(export(".edf", both, analyze(both), About()))
+    test = delivered(site, file, "Ivo")
+    assert test["light"] == ("yellow" if site.recorder.install is today else "green")
+    assert site.browser.read(f"/tests/{test['number']}/drawings").json()["strip"]
+    assert site.browser.read(f"/tests/{test['number']}/download/pdf").content.startswith(b"%PDF")
+    held = decompress(site.browser.read(f"/tests/{test['number']}/download/cph").content)
+    assert (held.duration_s, held.lead, held.lead_ii) == (both.duration_s, None, None)
 
 
 def test_a_late_symptom_goes_up_a_note_comes_down_and_the_original_is_sent(site, files, release, tmp_path):

@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from cardiophase import analyze
+from cardiophase import Recording, analyze
 from cardiophase.analysis.result import Message
 from cardiophase.generator import PEOPLE, Heart, Noise, generate
 
@@ -48,3 +48,14 @@ def green(seed=0, gain=1.0, **heart):
     samples_mv = generate(Heart(**heart), PEOPLE["normal"].noise, duration_s=15, rate_hz=250, seed=seed).samples_mv
     analysis = analyze(gain * samples_mv, 250, calibrated=gain == 1)
     return replace(analysis, light="green", risk=0.1, reasons=(), advice=Message("routine", ""), checks=())
+
+
+def two_leads():
+    """Only lead II shows the change. It has its own length and rate, and a gap."""
+    made = PEOPLE["inferior-change"]
+    first, second = (
+        generate(made.heart, made.noise, duration_s=seconds, rate_hz=rate_hz, lead=lead).samples_mv.round(3)
+        for seconds, rate_hz, lead in ((15, 250, "I"), (12.5, 500, "II"))
+    )
+    second[100:150] = np.nan
+    return Recording(first, 250, lead_ii=Recording(second, 500, lead="II"))

@@ -127,8 +127,8 @@ def _files(connection: Connection, test: Row[Any]) -> Iterable[tuple[str, str | 
             recording = decompress(original or record, max_samples=MAX_SAMPLES)
             about = About(prdn=read_header(original or record).prdn)
             yield "samples.csv", export(".csv", recording, stored["result"], about)
-            if recording.lead_ii:
-                yield "samples-lead-ii.csv", b"".join(csv_pieces(recording.lead_ii))
+            if second := recording.lead_ii or (original and decompress(record, max_samples=MAX_SAMPLES).lead_ii):
+                yield "samples-lead-ii.csv", b"".join(csv_pieces(second))
         except InputError as error:
             yield "samples-unreadable.txt", f"{error}\n"
 

@@ -6,10 +6,12 @@ import pytest
 import pytest_asyncio
 from playwright.async_api import expect
 
+from cardiophase import analyze, compress
 from cardiophase_clinic.access import sessions
 from cardiophase_clinic.database import intake, reviews, tables
 from cardiophase_clinic.web.context import COOKIE
 from tests.support.browser import browser, tab  # noqa: F401 (fixtures; a script error in the tab fails the test)
+from tests.support.hearts import two_leads
 from tests.support.practice import recorded, served
 from tests.support.submissions import submission
 
@@ -43,9 +45,9 @@ async def log_in(practice, page):
     await page.keyboard.press("Enter")
 
 
-async def measure_pulse(page):
+async def measure_pulse(page, strip="#strip"):
     """From the corner where the calibration pulse rises, five large squares across and two up."""
-    corners = await page.locator(".paper").first.evaluate(
+    corners = await page.locator(f"{strip} .paper").first.evaluate(
         """paper => {
           const baseline = paper.querySelector(".ink.pulse")?.getPointAtLength(0).y ?? 15;
           const on = (x, y) => new DOMPoint(x, y).matrixTransform(paper.getScreenCTM());
@@ -112,6 +114,17 @@ async def test_a_tests_page_draws_everything_and_measures_true_at_any_zoom(pract
     odd = await page.locator("option", has_text="Periphery").first.get_attribute("value")
     await page.locator("#eigenoscope select").select_option(odd)
     await expect(core).not_to_have_text(usual)
+
+
+async def test_a_second_lead_has_its_own_paper_and_calipers(practice, page):
+    both = two_leads()
+    test = practice.add_test(result=analyze(both).to_dict(), record=compress(both))
+    await page.open(f"/tests/{test.id}")
+    await expect(page.locator("#strip-ii .paper")).to_have_count(2)
+    await expect(page.locator("#lead-ii")).to_contain_text("recorded after lead I")
+    await use_calipers(page)
+    await page.locator("#strip-ii").scroll_into_view_if_needed()
+    assert await measure_pulse(page, "#strip-ii") == "1000 ms · 60/min · +1.00 mV"
 
 
 async def test_an_uncalibrated_test_shows_no_millivolts(practice, page):

@@ -240,3 +240,15 @@ def test_a_note_waits_for_the_end_of_a_test_and_is_read_out_on_a_failing_disk(tm
     assert box.show("recording", contact="good", delivery=delivery) == ""
     assert box.show("waiting", delivery=delivery) == spoken.MESSAGE
     assert (box.press(), box.lamps[-1]) == (f"{spoken.WRITTEN[0]} Come in.", "waiting")
+
+
+async def test_the_voice_leads_through_two_leads_and_the_button_skips_the_second(tmp_path):
+    box, asked = Box(tmp_path), []
+    box.announcer.panel.has_button = True
+    box.announcer._daemon.session.choose_leads = lambda both: asked.append(both)
+    assert box.show("recording", contact="good", leads="both").endswith(spoken.LEAD_II_FOLLOWS)
+    assert box.show("waiting", leads="second") == f"{spoken.MOVE} {spoken.SKIP[True]}"
+    assert (box.lamps[-1], box.show("contact", leads="second")) == ("contact", "")
+    assert box.show("recording", contact="good", leads="second", target_s=20) == spoken.HOLD_STILL[0]
+    box.announcer.repeat()
+    assert asked == [False]
