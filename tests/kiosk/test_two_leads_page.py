@@ -20,16 +20,16 @@ async def test_the_person_whom_only_the_second_lead_finds(tab, data_dir, monkeyp
     async with recorder_in(data_dir, "home", speed=20) as it:
         it.daemon.analyse = analyze_recording
         await tab.goto(it.url)
-        await expect(key(tab, "Two leads")).to_be_in_viewport(ratio=1)
-        await tap(tab, "Two leads")
-        await expect(key(tab, "Two leads")).to_have_attribute("aria-pressed", "true")
+        await expect(key(tab, "Thorough: two leads")).to_be_in_viewport(ratio=1)
+        await tap(tab, "Thorough: two leads")
+        await expect(key(tab, "Thorough: two leads")).to_have_attribute("aria-pressed", "true")
         it.demo.play("inferior-change")
         if not skips:
             await expect(tab.locator("#headline")).to_have_text("Test again now")
             await tab.locator("summary").tap()
             await expect(tab.get_by_role("heading", name="The second lead")).to_be_visible()
             await tap(tab, "Take the second test")
-            await expect(key(tab, "Two leads")).to_have_attribute("aria-pressed", "true")
+            await expect(key(tab, "Thorough: two leads")).to_have_attribute("aria-pressed", "true")
             return
         for part in (
             tab.locator("#knee"),

@@ -2,7 +2,6 @@
 
 import asyncio
 import logging
-import math
 import time
 from collections.abc import AsyncGenerator, Callable
 from contextlib import aclosing, suppress
@@ -122,7 +121,6 @@ class Daemon:
 
     def _take(self, event: Block | Absent) -> None:
         self._time_protocol(event)
-        self._time_second_lead(event)
         self.listener.take(event)
         if isinstance(event, Absent):
             self.session.warn(
@@ -164,11 +162,11 @@ class Daemon:
         if was_running and not protocol.running:
             self.session.stay()
 
-    def _time_second_lead(self, event: Block | Absent) -> None:
-        if isinstance(event, Absent):
-            self.session.second_lead.elapse(math.inf)
-        elif self._machine.phase != "recording":
-            self.session.second_lead.elapse(len(event.samples_mv) / event.signal.rate_hz)
+    @property
+    def _gives_up_lead_ii(self) -> bool:
+        machine = self._machine
+        is_over = machine.phase == "no_sensor" or machine.clock_s >= self.session.second_lead.until_s
+        return bool(self.session.second_lead.first) and is_over and machine.phase != "recording"
 
     def _begin_test(self) -> None:
         cleared, self.contested = self.session.begin_test(), False
@@ -183,14 +181,14 @@ class Daemon:
         if self.session.take_cancellation() or (second_lead.first and not second_lead.follows):
             machine.cancel()
         before = machine.phase
-        while machine.step():
+        while not self._gives_up_lead_ii and machine.step():
             if (before, machine.phase) == ("contact", "recording") and not second_lead.first:
                 self._begin_test()
             before = machine.phase
             self.session.publish()
         if isinstance(event, Absent) and machine.phase != "analysing":
             machine.lose_sensor()
-        return machine.phase == "analysing" or (second_lead.is_given_up and machine.phase != "recording")
+        return machine.phase == "analysing" or self._gives_up_lead_ii
 
     async def _judge(self) -> Outcome | None:
         """Being told to stop must not lose a finished test, so this completes even when cancelled."""

@@ -29,6 +29,7 @@ def draw_lead_ii(sheet: Sheet, recording: Recording, result: Analysis, about: Ab
         if (it := getattr(read, key)) is not None
     )
     if words := " · ".join([*figures, *wording.taken_apart(about)]):
+        sheet.y_mm += 1
         sheet.paragraph(0, WIDTH_MM, words, SMALL)
 
 

@@ -58,6 +58,7 @@ class RecordingStateMachine:
         self.phase: Phase = "no_sensor"
         self.target_s = self._duration_s = self._next_duration_s = duration_s
         self.ended_by: Event = "full"
+        self.clock_s = 0.0  # all the signal that it has taken
         self._signal = Signal("", rate_hz=1.0, calibrated=False, highpass_hz=None, step_mv=0.0)
         self._tracker = ContactTracker()
         self._queued: Floats = np.empty(0)
@@ -147,6 +148,7 @@ class RecordingStateMachine:
     def _take(self, count: int) -> tuple[Floats, Flags]:
         samples_mv, self._queued = self._queued[:count], self._queued[count:]
         off, self._queued_off = self._queued_off[:count], self._queued_off[count:]
+        self.clock_s += count / self._signal.rate_hz
         if self.phase == "recording":
             self._taken.append(samples_mv)
             if not off.all():

@@ -26,18 +26,13 @@ class Taken:
 
 
 class SecondLead:
-    """The samples are its clock."""
-
     def __init__(self) -> None:
         self.chosen: bool | None = None  # for the next test; None leaves it to the last result
         self.prompted_by: Outcome | None = None  # the result on which it was chosen
         self.follows = False  # the test under way is to have one
         self.first: Taken | None = None  # from the end of lead I
-        self._left_s = self._prompted_s = 0.0
-
-    @property
-    def is_given_up(self) -> bool:
-        return self.first is not None and self._left_s <= 0
+        self.until_s = 0.0  # it is waited for, by the clock of the samples
+        self._prompted_s = 0.0
 
     def is_next(self, last: Outcome | None) -> bool:
         return bool(last and calls_for_both(last)) if self.chosen is None else self.chosen
@@ -47,14 +42,11 @@ class SecondLead:
         if on:
             self.prompted_by, self._prompted_s = on, time.monotonic()
 
-    def wait(self, first: Taken) -> None:
-        self.first, self._left_s = first, WAITS_S
-
-    def elapse(self, idle_s: float) -> None:
-        self._left_s -= idle_s
+    def wait(self, first: Taken, now_s: float) -> None:
+        self.first, self.until_s = first, now_s + WAITS_S
 
     def skip(self) -> None:
-        self.follows, self._left_s = False, 0.0
+        self.follows, self.until_s = False, 0.0
 
     def symptoms_for(self, outcome: Outcome) -> tuple[str, ...]:
         """Those for which this test was taken. They hold for it too."""

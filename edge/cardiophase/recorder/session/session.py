@@ -140,7 +140,7 @@ class Session:
         self.publish()
 
     def await_lead_ii(self, first: Taken) -> None:
-        self.second_lead.wait(first)
+        self.second_lead.wait(first, self._machine.clock_s)
         self._machine.set_duration(LEAD_II_S)
         self.publish()
 
