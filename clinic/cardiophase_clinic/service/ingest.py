@@ -81,7 +81,7 @@ class Ingest:
         handled: list[_Handled] = []
         uploads: list[_Upload] = []
         statuses: list[tuple[Address, Status]] = []
-        for address, payload in batch:
+        for address, payload in _without_repeated_statuses(batch):
             sender = senders.get(address.identity)
             try:
                 if address.kind == "status" and sender and not sender.revoked:
@@ -115,6 +115,11 @@ class Ingest:
                 outcome = intake.store_original(connection, senders[upload.address.identity], upload.content)
                 handled.append(_receipted(upload, outcome))
         return handled
+
+
+def _without_repeated_statuses(batch: Sequence[Incoming]) -> list[Incoming]:
+    """Devices repeat themselves to a clinic that is slow, and answering each time would make it slower still."""
+    return list({each if each[0].kind == "status" else place: each for place, each in enumerate(batch)}.values())
 
 
 def _upload(address: Address, payload: bytes) -> _Upload:

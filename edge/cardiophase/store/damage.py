@@ -45,5 +45,7 @@ def _people(connection: sqlite3.Connection) -> Iterator[str]:
 
 
 def _orphans(connection: sqlite3.Connection) -> Iterator[str]:
-    for row in connection.execute("SELECT id FROM tests WHERE person NOT NULL AND person NOT IN (SELECT id FROM people)"):
+    for row in connection.execute(
+        "SELECT id FROM tests WHERE person NOT NULL AND person NOT IN (SELECT id FROM people)"
+    ):
         yield f"test {row['id']} belongs to a person who is not there"

@@ -170,10 +170,11 @@ class Uploader:
         status = await asyncio.to_thread(self._reporter.completed, status)
         clock = asyncio.get_running_loop().time
         deadline, repeat_at = deadline or clock() + self._timing.patience_s, clock()
+        pause_s = self._timing.repeat_s / 2
         while clock() < deadline:
             if clock() >= repeat_at:
                 await self._link.send(topics.up(self._link.identity, "status"), payloads.encode(status), qos=0)
-                repeat_at = clock() + self._timing.repeat_s / 2
+                repeat_at, pause_s = clock() + pause_s, min(2 * pause_s, 2 * self._timing.repeat_s)
             _, answers = await self._listen(min(repeat_at, deadline) - clock())
             if mail := next((mail for mail in answers if mail.nonce == status.nonce), None):
                 return _unless_refused(mail)

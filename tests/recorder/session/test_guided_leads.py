@@ -54,7 +54,13 @@ async def test_both_leads_are_one_stored_test_and_the_next_has_one_again(data_di
         (lambda: [played(3, "II"), off(6), played(24, "II")], "used", "lead_ii_found"),
         (lambda: [played(24)], "same_as_lead_i", "lead_ii_same_as_lead_i"),
         (lambda: [-played(24, "II")], "used", "lead_ii_inverted"),
-        (lambda: [played(70, "II") + np.random.default_rng(0).normal(0, 0.15, 70 * RATE_HZ)], "poor", "lead_ii_poor"),
+        (
+            lambda: [
+                played(70, "II") + np.random.default_rng(0).normal(0, 0.15, 70 * RATE_HZ).repeat(4)[: 70 * RATE_HZ]
+            ],
+            "poor",
+            "lead_ii_poor",
+        ),
     ],
     ids=["slipped", "fingers again", "upside down", "noisy"],
 )
