@@ -58,7 +58,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
         stack.enter_context(recorder.process).wait_until(lambda: recorder.cable.bytes_to_device)
         figures = {"whole": arrival(text, f"Simulated person {count}")}
         time.sleep(1)  # the last page is acknowledged
-        figures["one_change"] = arrival(text.replace(f"Simulated person {count},", "Renamed,"), "Renamed")
+        figures["one_change"] = arrival(text.replace(f"Simulated person {count},", "Renamed person,"), "Renamed person")
         recorder.roster.change(recorder.person(count).id, pin=PIN)
         alone = Roster(Store(scratch / "alone"))
         alone.add("Alone", number="1", pin=PIN, badge="BADGE1")

@@ -22,7 +22,7 @@ from cardiophase_clinic.service.process import vital
 from cardiophase_clinic.service.webhook import Webhook
 from cardiophase_clinic.settings import Settings
 from cardiophase_sync.delivery import payloads
-from cardiophase_sync.delivery.messages import PersonRef, Receipt
+from cardiophase_sync.delivery.messages import PersonRef, Receipt, Status
 from cardiophase_sync.delivery.topics import Address
 from tests.support.submissions import submission
 
@@ -135,3 +135,8 @@ async def test_a_part_that_fails_stops_the_service():
 
     with pytest.raises(KeyError), vital(broken()):
         await asyncio.sleep(60)
+
+
+def test_a_status_that_is_repeated_to_a_slow_clinic_is_answered_once(sqlite_database):
+    statuses = [(Address("d", "status"), payloads.encode(Status(nonce))) for nonce in "aaab"]
+    assert [mail.nonce for _, mail in ingest_for(sqlite_database)(statuses)] == ["a", "b"]

@@ -75,7 +75,7 @@ DOUBTFUL = replace(showing("inverted_t"), curves=ANALYSES["green"].curves)
 RESULTS = ANALYSES | {"doubtful": DOUBTFUL, "old": DOUBTFUL}
 CONTROLS = ":is(button:enabled, summary):not(.key, #people *)"  # a key may be meant twice, as in the PIN 1123
 PAGE = files("cardiophase.kiosk").joinpath("static/index.html").read_text(encoding="utf-8")
-ONLY_ON_SITE = {"not-me", "take-over", "test-me", "sign-out", "uncover", "by-pin", "again"}
+ONLY_ON_SITE = {"not-me", "take-over", "test-me", "sign-out", "uncover", "by-pin", "again", "decide"}
 IN_DIALOGS = {
     "home": {"Erase for good", "Stop sending", "Stop here", "I feel fine", "Yes, my doctor knows", "Yes", "Female"},
     "site": {"Next"},
@@ -136,7 +136,9 @@ async def prepare(it, name, light):
         await reach(it.daemon, lambda status: status.phase == "recording" and not it.daemon.session.expecting)
     elif light not in WITHOUT_RESULT:
         it.daemon.session.show(replace(outcome, offers_recovery=light == "green"))
-    it.daemon.session.show_delivery(Delivery(0, 0, person=people["Ann"].id, notes=tuple(outbox.notes())))
+    it.daemon.session.show_delivery(
+        Delivery(0, 0, person=people["Ann"].id, notes=tuple(outbox.notes()), undecided=True)
+    )
 
 
 async def open_screen(tab, it, name, light, way):

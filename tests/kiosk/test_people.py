@@ -9,7 +9,7 @@ import pytest
 from playwright.async_api import expect
 
 from cardiophase.core import symptoms
-from cardiophase.delivery.outbox import Note
+from cardiophase.delivery.outbox import Note, Outbox
 from cardiophase.delivery.site import follow
 from cardiophase.recorder.status import Delivery
 from cardiophase.store import credentials, updates
@@ -313,14 +313,17 @@ async def test_a_worker_on_the_roster_agrees_and_is_told_when_the_clinic_has_hea
     )
     async with recorder_in(data_dir, "site") as it:
         follow(it.store, page, ())
-        it.daemon.session.show_delivery(Delivery(0, 0))
+        await tab.set_viewport_size(SMALLEST)
         await tab.goto(it.url)
         await tap(tab, "Number and PIN", "7", "Next", *"123456", "OK")
         await expect(tab.locator("#invitation")).to_contain_text("The next test is for Cy (A-7)")
-        await tap(tab, "My tests")
+        it.daemon.session.show_delivery(Delivery(0, 0, person="cy", undecided=Outbox(it.store).is_undecided("cy")))
+        await expect(key(tab, "Send tests to the clinic?")).to_be_in_viewport(ratio=1)
+        await tap(tab, "Send tests to the clinic?")
         await expect(tab.locator(".consent")).to_contain_text("a summary to this site’s other recorders")
         await tap(tab, "Send my new tests")
         await expect(tab.locator(".consent")).to_contain_text("has not heard of your change yet")
+        assert not Outbox(it.store).is_undecided("cy")
         with transaction(it.store.path, write=False) as connection:
             [agreement] = updates.waiting(connection)
         agreed = replace(entry, agreed=True, consent_id=agreement.id)

@@ -38,7 +38,9 @@ def import_people(clinic: Clinic, args: Namespace) -> None:
     for step in planned.steps:
         if args.json or step.effect != "unchanged":
             pin, changed_keys = pins.get(step.staff_number), step.changed if step.person_id else []
-            details = ", ".join([*changed_keys, *[f"PIN {pin}"] * bool(pin)])
+            details = ", ".join(
+                [*changed_keys, *[f"was {step.former_name}"] * bool(step.former_name), *[f"PIN {pin}"] * bool(pin)]
+            )
             line = f"{step.effect:<9} {step.staff_number:>12}  {step.name}  {details}"
             about = {"row": step.row, "staff_number": step.staff_number, "name": step.name}
             say(args, line.rstrip(), **about, effect=step.effect, changed=changed_keys, pin=pin)
@@ -118,7 +120,10 @@ def report(clinic: Clinic, args: Namespace) -> None:
 def _site(connection: Connection, name: str) -> int:
     """A new name makes a site only while there is no recorder yet. Later it is more likely a slip."""
     has_devices = connection.scalar(select(devices.c.id).limit(1))
-    return fleet.find_site(connection, name) if has_devices else fleet.ensure_site(connection, name)
+    if has_devices or connection.scalar(select(sites.c.id).filter_by(name=name)):
+        return fleet.find_site(connection, name)
+    tell(f"The site {name} is new.")
+    return fleet.ensure_site(connection, name)
 
 
 @contextmanager

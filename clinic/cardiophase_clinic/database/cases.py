@@ -45,13 +45,22 @@ def follow(connection: Connection, test: Row[Any]) -> int | None:
     if URGENCY[test.act] >= URGENCY[found.act]:
         values |= {"test_id": test.id, "act": test.act, "site_id": test.site_id}
     is_graver = not found.edition or URGENCY[test.act] > URGENCY[found.act]
-    if is_graver or (test.act == "now" and not found.due_at):  # a danger after the last call needs another
+    is_danger_anew = test.act == "now" and not _is_sent_again(connection, found.id, test)
+    if found.edition and (is_graver or is_danger_anew):
+        log(connection, found.id, "raised")
+    if is_graver or (is_danger_anew and not found.alert_at):  # whoever took the case has not seen this
         values["due_at"] = min(filter(None, (found.due_at, now() + DUE_WITHIN[test.act])))
         if test.act in CANNOT_WAIT:
             values |= {"alert_at": now(), "alerts_sent": 0}
             notices.tell_relative(connection, found.id, test)
     connection.execute(update(cases).filter_by(id=found.id).values(values))
     return int(found.id)
+
+
+def stage(connection: Connection, case: Row[Any]) -> str:
+    """It changes with each new danger, and with nothing that a clinician does."""
+    raised = select(func.count()).select_from(case_log).filter_by(case_id=case.id, kind="raised")
+    return f"{case.test_id} {connection.scalar(raised)}"
 
 
 def exists(connection: Connection, case_id: int) -> bool:
@@ -124,6 +133,13 @@ def _is_settled(connection: Connection, test: Row[Any]) -> bool:
         return False
     dealt_with = select(cases.c.act).filter_by(person_id=test.person_id).where(cases.c.outcome != "false_alarm")
     return any(URGENCY[act] >= URGENCY[test.act] for act in connection.scalars(dealt_with).all())
+
+
+def _is_sent_again(connection: Connection, case_id: int, test: Row[Any]) -> bool:
+    """A guest's test comes again, under a new id, once it is claimed."""
+    same = tests.c.id != test.id, tests.c.device_id == test.device_id, tests.c.taken_at == test.taken_at
+    held = select(tests.c.symptoms).join(case_tests).where(case_tests.c.case_id == case_id, *same)
+    return test.symptoms in connection.scalars(held).all()
 
 
 def _open_case(connection: Connection, subject: str) -> Row[Any] | None:

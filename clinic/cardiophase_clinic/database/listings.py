@@ -60,7 +60,8 @@ def described_cases() -> Select[*tuple[Any, ...]]:
         .join(tables.tests, test.id == cases.c.test_id)
     )
     return (
-        select(cases, *people.c["name", "staff_number", "telephone", "birth_date", "sex"], sites.c.name.label("site"))
+        select(cases, *people.c["name", "staff_number", "telephone", "birth_date", "sex", "left_at"])
+        .add_columns(sites.c.name.label("site"))
         .add_columns(
             *test["light", "light_set_by", "reason", "interpretation", "symptoms", "taken_at", "retraction", "source"]
         )

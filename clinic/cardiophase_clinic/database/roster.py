@@ -2,14 +2,14 @@
 
 import uuid
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal, get_args
 
 from sqlalchemy import Connection, Row, bindparam, insert, select, update
 
 from cardiophase.core.errors import InputError
 from cardiophase.store import credentials
-from cardiophase_clinic.database import feed
+from cardiophase_clinic.database import feed, succession
 from cardiophase_clinic.database.columns import now
 from cardiophase_clinic.database.names import search_key
 from cardiophase_clinic.database.tables import people, sites, tests
@@ -32,6 +32,7 @@ class Step:
     person_id: int | None = None
     values: dict[str, Any] = field(default_factory=dict)
     former_name: str | None = None
+    leaver_id: int | None = None  # of someone else, who had this number
 
     @property
     def changed(self) -> list[str]:
@@ -70,22 +71,24 @@ class Plan:
 def plan(connection: Connection, site_id: int, sheet: Sheet, *, is_complete: bool = False) -> Plan:
     """A column that the file lacks stays as it is, and an empty cell clears. From a complete one, the missing leave."""
     salt = connection.execute(select(sites.c.badge_salt).filter_by(id=site_id)).scalar_one()
-    present = {person.number: person for person in connection.execute(select(people).filter_by(site_id=site_id))}
-    lost = {badge for person in present.values() for badge in person.lost_badges or ()}
+    everyone = connection.execute(select(people).filter_by(site_id=site_id)).all()
+    present = {person.number: person for person in everyone if person.number}
+    moved = succession.renumbered(sheet.entries, present.values())
+    lost = {badge for person in everyone for badge in person.lost_badges or ()}
     steps, problems, remarks = [], list(sheet.problems), list(sheet.remarks)
     for entry in sheet.entries:
         before, values = present.get(entry.number), _columns(entry, salt)
-        if before and not is_same_number(before.staff_number, entry.staff_number):
-            problems.append(
-                Problem(
-                    entry.row, f"{entry.staff_number} has the digits of {before.staff_number}, who is on the roster"
-                )
-            )
-            continue
+        leaver_id = None
+        if before and (clash := _clash(entry, before, values, has_moved=entry.number in moved)):
+            if not before.left_at:
+                problems.append(Problem(entry.row, clash))
+                continue
+            remarks.append(f"{entry.name} has the number of {before.name}, who has left, and is a new person.")
+            before, leaver_id = None, before.id
         if values.get("badge") in lost:
             del values["badge"]
             remarks.append(f"The badge in row {entry.row} was withdrawn as lost, and stays so.")
-        steps.append(_step(entry, before, values))
+        steps.append(replace(_step(entry, before, values), leaver_id=leaver_id))
     missing = [present[number] for number in sorted(present.keys() - {it.number for it in sheet.entries}, key=int)]
     staying = [person for person in missing if not person.left_at]
     if is_complete and not problems:
@@ -117,6 +120,8 @@ def carry_out(connection: Connection, site_id: int, planned: Plan) -> tuple[list
         for step in planned.steps
         if step.effect == "added"
     ]
+    succeeded = [step.leaver_id for step in planned.steps if step.leaver_id]
+    connection.execute(update(people).where(people.c.id.in_(succeeded)).values(number=None))
     changed = list(connection.scalars(insert(people).returning(people.c.id), new)) if new else []
     for_recorders = changed.copy()
     for step in planned.steps:
@@ -170,6 +175,22 @@ def _columns(entry: Entry, salt: str) -> dict[str, Any]:
     if badge := values.get("badge"):
         values["badge"] = credentials.hash_listed_badge(badge, salt)
     return values
+
+
+def _clash(entry: Entry, before: Row[Any], values: dict[str, Any], *, has_moved: bool) -> str | None:
+    """Why the row cannot be taken for the person who has its number."""
+    if not is_same_number(before.staff_number, entry.staff_number):
+        return f"{entry.staff_number} has the digits of {before.staff_number}, who is on the roster"
+    if not succession.is_another(entry, before, values.get("badge"), has_moved=has_moved):
+        return None
+    if has_moved:
+        return (
+            f"number {before.staff_number} is {before.name}, who has another in this file; does the column count rows?"
+        )
+    return (
+        f"number {before.staff_number} is {before.name}. If it has passed to someone else, take them off the roster "
+        "first. If it is the same person, change the birth date or one part of the name at a time"
+    )
 
 
 def _step(entry: Entry, before: Row[Any] | None, values: dict[str, Any]) -> Step:

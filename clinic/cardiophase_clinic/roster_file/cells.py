@@ -65,7 +65,7 @@ def checked_telephone(cell: str) -> str:
         and len(telephone) <= _MAX_TELEPHONE
         and telephone.isprintable()
     ):
-        raise InputError(f"{cell[:30]!r} is not a telephone number of at most {_MAX_TELEPHONE} characters")
+        raise InputError(f"{cell[:30]!r} is not a telephone number, which has 3 digits to {_MAX_TELEPHONE} characters")
     return telephone
 
 

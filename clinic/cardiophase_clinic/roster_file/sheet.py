@@ -1,5 +1,6 @@
 """From a table's rows to the people in it, with what is wrong in each row that cannot be used."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
@@ -13,6 +14,7 @@ from cardiophase_clinic.roster_file.headings import columns_of
 from cardiophase_clinic.roster_file.table import Table, tables_in
 
 _ROWS_ABOVE_HEADINGS = 30
+_TOTAL = re.compile(r"(grand )?(total|summe|всього|разом|итого|всего)(?: \w+)?(:|$|\s*\d)", re.IGNORECASE)
 _MAX_NAMED = 12  # of the unused columns
 
 
@@ -58,6 +60,8 @@ def read_roster(data: bytes, today: date) -> Sheet:
 def _read(table: Table, headings: list[str], columns: dict[str, int], today: date) -> Sheet:
     rows = [(number, list(map(cells.tidied, row))) for number, row in table.rows]
     rows = [(number, row + [""] * (len(headings) - len(row))) for number, row in rows if row != headings]
+    if rows and _TOTAL.match(next(filter(None, rows[-1][1]), "")):
+        rows.pop()
     if not rows:
         raise InputError("it has headings, but no people")
     dates = BirthDates((row[columns["birth_date"]] for _, row in rows if "birth_date" in columns), today)

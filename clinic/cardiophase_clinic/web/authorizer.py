@@ -99,7 +99,7 @@ class Authorizer:
             with self.database.read() as connection:
                 row = find(connection, context.user.rights, wanted) if wanted else None
             if row is None:
-                raise context.refuse(404, f"there is no such {kind} at your sites")  # the same whether or not it exists
+                raise context.refuse(404, _absent(kind))
             setattr(context, kind, row)
 
 
@@ -113,6 +113,13 @@ def _check_origin(context: RequestContext) -> None:
     signed = secrets.compare_digest(context.form.get("csrf", "").encode(errors="replace"), context.csrf.encode())
     if not (context.token and ours and signed):
         raise RefusedError(403, "the form is out of date or came from another site; reload the page and try again")
+
+
+def _absent(kind: str) -> str:
+    """The same whether or not it exists."""
+    return f"there is no such {kind} at your sites" + "; it may have been erased, or joined to another" * (
+        kind == "case"
+    )
 
 
 def _refusal(request: Request, status: int, reason: object, context: RequestContext | None) -> Response:

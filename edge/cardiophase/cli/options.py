@@ -7,7 +7,7 @@ from typing import Any, TypeVar, get_args
 from cardiophase import settings
 from cardiophase.core.errors import InputError
 from cardiophase.core.subject import MAX_AGE_YEARS, Sex, Subject
-from cardiophase.settings import RULES, PageSettings, RecorderSettings, Settings
+from cardiophase.settings import RULES, PageSettings, RecorderSettings, Settings, policy
 from cardiophase.store import Person, Roster, Store
 from cardiophase.terminal.arguments import Rule, add_json, by_rule
 from cardiophase.terminal.output import tell
@@ -79,6 +79,8 @@ def tested_person(arguments: argparse.Namespace, loaded: Settings, store: Store)
     name = None if arguments.guest else arguments.person or loaded.test.person
     if name is None:
         return None
+    if name.isdecimal() and policy.has_roster(store.path.parent) and not store.find_person(name):
+        raise InputError(f"nobody on the roster has the number {name}")
     known = {each.id for each in store.people()}
     person = store.person(name) if arguments.person else Roster(store).configured(name)
     if person is None:

@@ -115,11 +115,11 @@ class Service:
     async def _make_way_for_policy(self, testing: asyncio.Task[bool]) -> None:
         """Never in the middle of someone's visit."""
         folder = self._daemon.store.path.parent
-        began_with = stored = policy.stored(folder)
+        began_with = stored = policy.stamp(folder)
         while stored == began_with or not self._daemon.is_idle:
             await asyncio.sleep(EVERY_S)
-            stored = await asyncio.to_thread(policy.stored, folder)
-        tell("The clinic has set a new policy. Starting again with it.")
+            stored = await asyncio.to_thread(policy.stamp, folder)
+        tell("The clinic has sent a new policy, or a first roster. Starting again with it.")
         self._stop(testing, is_outdated=True)
 
     async def _open_page(self, stack: AsyncExitStack, announcer: Announcer) -> None:

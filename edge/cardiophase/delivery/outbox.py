@@ -77,7 +77,10 @@ class Outbox:
         return [Note(str(row[0]), str(row[1]), str(row[2]), str(row[3]), str(row[4]), bool(row[5])) for row in rows]
 
     def changed_lights(self, person: str) -> list[Note]:
-        """The overrules that this person has not been told of. Each has its test's id for its own."""
+        """The overrules that this person has not been told of, one for each light. Its id is that of a test."""
+        return list({note.light: note for note in self._overrules(person)}.values())
+
+    def _overrules(self, person: str) -> list[Note]:
         news = []
         for row in self._select(f"{SELECT_TESTS} WHERE person = ? AND light_is_news", person):
             with suppress(InputError):
@@ -85,6 +88,12 @@ class Outbox:
                 if (overrule := test.verdict.overrule) and overrule.at:
                     news.append(Note(test.id, overrule.at.isoformat(), overrule.by, "", test.id, light=overrule.light))
         return news
+
+    def is_undecided(self, person: str) -> bool:
+        """They are on the roster, and have neither agreed nor withdrawn."""
+        return bool(
+            self._select("SELECT 1 FROM people WHERE id = ? AND staff_number NOT NULL AND consent_id = ''", person)
+        )
 
     def unconfirmed(self, person: str | None = None) -> int:
         """How many consents, PINs and erasures of people on the roster the clinic has yet to confirm."""
@@ -95,10 +104,12 @@ class Outbox:
 
     def mark_read(self, person: str, note_id: str) -> None:
         theirs = "UPDATE notes SET read = 1 WHERE id = ? AND test_id IN (SELECT id FROM tests WHERE person = ?)"
+        seen = "UPDATE tests SET light_is_news = 0 WHERE id = ? AND person = ?"
+        lights = {note.id: note.light for note in self._overrules(person)}
         with transaction(self._store.path, write=True) as connection:
-            seen = "UPDATE tests SET light_is_news = 0 WHERE id = ? AND person = ?"
-            if sum(connection.execute(change, (note_id, person)).rowcount for change in (theirs, seen)):
-                updates.queue(connection, person, "read", value=note_id)
+            for each in [key for key in lights if lights[key] == lights.get(note_id)] or [note_id]:
+                if sum(connection.execute(change, (each, person)).rowcount for change in (theirs, seen)):
+                    updates.queue(connection, person, "read", value=each)
 
     def receipts(self, test_ids: Collection[str]) -> list[str]:
         """Those of these tests that the clinic has confirmed, as they are now."""

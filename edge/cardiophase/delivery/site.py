@@ -14,6 +14,8 @@ def follow(store: Store, changes: Changes, updated: Collection[str]) -> None:
     """`updated` are the ids of this recorder's updates that the clinic has stored."""
     if changes.policy:  # first: the cursor must not pass a policy that a power cut has lost
         policy.adopt(store.path.parent, changes.policy)
+    if changes.people:
+        policy.note_roster(store.path.parent)
     with transaction(store.path, write=True) as connection:
         connection.executemany("DELETE FROM updates WHERE id = ?", [(key,) for key in updated])
         _apply(connection, changes)

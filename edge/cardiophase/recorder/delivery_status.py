@@ -44,4 +44,4 @@ def _state(outbox: Outbox, error: Exception | None, person: str | None) -> Deliv
     notes = (
         [*outbox.changed_lights(person), *outbox.notes(person, _NOTES_SHOWN)][:_NOTES_SHOWN] if person else []
     )  # a guest could be anyone
-    return Delivery(*outbox.counts(), problem, person, tuple(notes))
+    return Delivery(*outbox.counts(), problem, person, tuple(notes), bool(person and outbox.is_undecided(person)))

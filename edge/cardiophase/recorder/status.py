@@ -114,6 +114,7 @@ class Delivery:
     problem: Problem | None = None
     person: str | None = None
     notes: tuple[Note, ...] = ()
+    undecided: bool = False  # that person is on the roster, and has yet to say whether their tests may be sent
 
 
 @dataclass(frozen=True)

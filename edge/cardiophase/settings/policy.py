@@ -2,6 +2,7 @@
 
 import json
 import logging
+import os
 from collections.abc import Mapping
 from contextlib import suppress
 from copy import deepcopy
@@ -18,6 +19,7 @@ from cardiophase.settings.toml_file import own_tables
 from cardiophase_sync.delivery.feed import Policy, PolicyRefusal
 
 FILE_NAME = "policy.json"
+_ROSTER_MARK = "has-roster"
 NONE = Policy(0, {})
 _OWN = ("sensor", "page", "panel", "test.person")  # they describe one recorder, and could cut it off
 _MAX_REASON = 300
@@ -40,6 +42,9 @@ def checked_policy(tables: Mapping[str, Any], own: Mapping[str, Any] | None = No
 def over(folder: Path, own: Mapping[str, Any]) -> Settings:
     """A policy that no longer fits the recorder's own settings is left out, and the clinic sees that it is."""
     settings, policy = checked(deepcopy(dict(own))), stored(folder)
+    if has_roster(folder) and "mode" not in own.get("people", {}) and not settings.test.person:
+        own = {**own, "people": {**own.get("people", {}), "mode": "site"}}
+        settings = checked(deepcopy(dict(own)))
     try:
         return replace(checked_policy(policy.settings, own), policy=policy.version) if policy.version else settings
     except InputError as error:
@@ -57,6 +62,22 @@ def adopt(folder: Path, policy: Policy) -> None:
     if (kept, refused) != (stored(folder), refusal(folder)):
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         save(folder / FILE_NAME, json.dumps(asdict(kept) | {"refusal": refused and asdict(refused)}).encode())
+
+
+def note_roster(folder: Path) -> None:
+    """A recorder with a roster is shared, so it is a site's kiosk unless a setting says otherwise."""
+    if not has_roster(folder):
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        save(folder / _ROSTER_MARK, b"")
+
+
+def has_roster(folder: Path) -> bool:
+    return os.path.exists(folder / _ROSTER_MARK)  # noqa: PTH110 (it never raises)
+
+
+def stamp(folder: Path) -> tuple[Policy, bool]:
+    """When this changes, the recorder must start again."""
+    return stored(folder), has_roster(folder)
 
 
 def stored(folder: Path) -> Policy:

@@ -35,6 +35,10 @@ def waiting(practice):
     return [test.id for test in practice.rows(tables.tests) if test.urgency]
 
 
+def stage_on(browser):
+    return re.search(r'name="stage" value="(.*)"', browser.get("/cases/1").text)[1]
+
+
 def referred():
     person = Patient()
     return [person.takes(showing("st_depression")) for _ in range(2)][-1]
@@ -97,10 +101,11 @@ def test_a_case_from_its_taking_to_its_outcome(either):
 def test_nobody_closes_a_case_or_answers_for_it_without_seeing_its_new_danger(practice):
     send(practice, TODAY)
     seen, ada = the_case(practice), practice.logged_in("Ada", practice.north)
+    stage = stage_on(ada)
     send(practice, NOW)
     refused = ada.send_form("/cases/1/close", outcome="false_alarm", comment="Noise", edition=seen.edition)
     assert (refused.status_code, ">Noise</textarea>" in refused.text) == (409, True)
-    ada.send_form("/cases/1/call", kind="reached", leading=seen.test_id)
+    ada.send_form("/cases/1/call", kind="reached", stage=stage)
     assert all((the_case(practice).due_at, the_case(practice).alert_at, practice.rows(tables.case_log)))
     ada.send_form("/cases/1/call", kind="reached")
     send(practice, TODAY)
@@ -179,3 +184,25 @@ def test_a_backlog_from_before_the_finding_does_not_join_its_case(either):
     either.add_test("red", name="Ann", hours_ago=2)
     later, _ = (either.add_test(name="Ann", hours_ago=hours) for hours in (1, 48))
     assert [row.test_id for row in either.rows(tables.case_tests)] == [1, later.id]
+
+
+@pytest.mark.parametrize("deed", [("call", "reached"), ("call", "no_answer"), ("take", "")])
+def test_a_page_from_before_the_chest_pain_does_not_end_its_alerts(practice, deed):
+    test, ada = send(practice, TODAY), practice.logged_in("Ada", practice.north)
+    ada.send_form("/cases/1/take")
+    seen = {"stage": stage_on(ada), "edition": the_case(practice).edition}
+    again(practice, test, symptoms=("chest_pain",))
+    ada.send_form(f"/cases/1/{deed[0]}", kind=deed[1], **seen)
+    case = the_case(practice)
+    assert (case.act, bool(case.due_at), bool(case.alert_at)) == ("now", True, True)
+    assert "new test or symptom that cannot wait" in ada.get("/cases/1").text
+
+
+def test_a_new_danger_after_no_answer_alerts_again_but_a_claimed_test_does_not(either):
+    test, ada = send(either, NOW, person=None), either.logged_in("Ada", either.north)
+    ada.send_form("/cases/1/call", kind="no_answer")
+    again(either, test, id="claimed", replaces=test.id, person=ANN)
+    assert the_case(either).alert_at is None
+    send(either, showing(), symptoms=("faint",), taken_at=test.taken_at + timedelta(minutes=5))
+    assert the_case(either).alert_at
+    assert [entry.kind for entry in either.rows(tables.case_log)] == ["no_answer", "raised"]

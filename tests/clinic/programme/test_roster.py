@@ -4,7 +4,9 @@ import re
 
 import pytest
 
+from cardiophase.cli import main
 from cardiophase.core.errors import InputError
+from cardiophase.settings import policy
 from cardiophase_clinic.database import feed_pages, tables
 from cardiophase_sync.delivery import payloads
 from tests.support.site import ROSTER
@@ -188,3 +190,40 @@ async def test_a_recorder_that_moves_drops_the_roster_and_the_policy_of_its_old_
     moved = site.kiosk("hall", "South", replace=True)
     await moved.sync()
     assert (moved.store.people(), b'"uk"' in moved.bytes()) == ([], False)
+
+
+async def test_whoever_gets_a_leavers_number_gets_nothing_else_of_theirs(site):
+    site.hall.consent(1)
+    site.hall.takes(1)
+    await site.sync()
+    ann = site.person(1)
+    site.does(f"/people/{ann.id}/leave")
+    pins = site.imports("number,name,badge\n1,Nina Newhire,NINA01")
+    await site.sync()
+    for kiosk in (site.hall, site.gate):
+        nina = kiosk.roster.by_pin("1", pins["1"])
+        assert (nina.name, nina.share, nina.id != ann.uid, kiosk.held()) == ("Nina Newhire", False, True, [])
+    assert [test.person_id for test in site.practice.rows(tables.tests)] == [ann.id]
+    assert site.imports("number,name\n1,Nina Newhire") == {}
+    assert "Ann Ash" in site.admin.get(f"/people/{ann.id}").text
+
+
+async def test_a_roster_makes_a_recorder_a_sites_kiosk_unless_it_is_told_otherwise(site, capsys):
+    assert policy.in_force(site.hall.folder).people.on_site
+    (site.gate.folder / "settings.toml").write_text('[people]\nmode = "home"')
+    assert not policy.in_force(site.gate.folder).people.on_site
+    assert main(["import", "any.csv", "--person", "9999", "--data-dir", str(site.hall.folder)]) == 1
+    assert "nobody on the roster has the number 9999" in capsys.readouterr().err
+
+
+async def test_one_false_alarm_is_one_notice(site):
+    site.hall.consent(1)
+    for _ in range(4):
+        person = site.hall.takes(1, showing("very_fast")).person
+    await site.sync()
+    site.does("/cases/1/close", outcome="false_alarm")
+    await site.sync()
+    [notice] = site.gate.outbox.changed_lights(person)
+    site.gate.outbox.mark_read(person, notice.id)
+    await site.sync()
+    assert site.hall.outbox.changed_lights(person) == site.gate.outbox.changed_lights(person) == []

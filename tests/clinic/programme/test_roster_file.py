@@ -1,5 +1,6 @@
 import io
 import zipfile
+from contextlib import nullcontext
 from datetime import date, datetime
 
 import openpyxl
@@ -167,3 +168,24 @@ def test_importing_again_updates_and_never_doubles(either):
     with database.read() as connection:
         planned = roster.plan(connection, site_id, read("number,name\n1,Ann Oak"), is_complete=True)
     assert planned.summary == "Unchanged: 1. Left: 2."
+
+
+@pytest.mark.parametrize(
+    ("rows", "cause"),
+    [
+        ("1,Nina Newhire,", "has passed to someone else"),
+        ("1,Nina Ash,1999", "has passed to someone else"),
+        ("1,Aaron Able,\n2,Ann Ash,\n3,Bob Birch,", "does the column count rows"),
+        ("1,Ann Oak,", None),
+        ("1,Ганна Ясень,1980-03-31", None),
+        ("1,Ann Ash,1981", None),
+        ("1,Ann Ash,\nTotal,1,", None),
+    ],
+)
+def test_a_number_does_not_hand_its_record_to_someone_else(practice, rows, cause):
+    import_roster(practice.database, 1, ROSTER)
+    with practice.database.write() as connection:
+        connection.execute(tables.people.update().values(agreed=True, consent_id="given"))
+    with pytest.raises(InputError, match=cause) if cause else nullcontext():
+        assert import_roster(practice.database, 1, f"No,name,born\n{rows}\n") == {}
+    assert len(practice.rows(tables.people)) == 3

@@ -10,6 +10,7 @@ from cardiophase.core.errors import InputError
 from cardiophase_clinic.access import audit
 from cardiophase_clinic.access.lookup import number
 from cardiophase_clinic.database import casework, known, listings
+from cardiophase_clinic.database.cases import stage
 from cardiophase_clinic.database.tables import case_log, case_tests, cases, contacts, tests
 from cardiophase_clinic.web import caselist, history, worklist
 from cardiophase_clinic.web.context import ConflictError, RefusedError, RequestContext, redirect
@@ -54,6 +55,7 @@ def case_page(context: RequestContext, *, problem: InputError | None = None) -> 
     with context.database.snapshot() as connection:
         if (case := connection.execute(listings.described_cases().where(cases.c.id == case_id)).first()) is None:
             raise RefusedError(404, "the case has just been erased, or merged into another")
+        shown_stage = stage(connection, case)
         held = tests.c.id.in_(select(case_tests.c.test_id).filter_by(case_id=case_id)), rights.covers(tests.c.site_id)
         own = worklist.described(connection, *held, limit=history.MAX_TESTS)
         latest = history.latest_tests(connection, rights, case.person_id) if case.person_id else []
@@ -73,6 +75,7 @@ def case_page(context: RequestContext, *, problem: InputError | None = None) -> 
         earlier=earlier,
         others=[each for each in others if each.id != case_id],
         log=log,
+        stage=shown_stage,
         known=marked,
         offered=offered,
         filters=Filters(),
@@ -84,7 +87,7 @@ def case_page(context: RequestContext, *, problem: InputError | None = None) -> 
 
 def take(context: RequestContext) -> Response:
     def act(connection: Connection, case: Row[Any]) -> None:
-        if case.owner != context.user.name:
+        if case.owner != context.user.name or not _has_seen_the_danger(context, connection, case):
             _require_seen(context, case)
         casework.take(connection, case, context.user.name)
 
@@ -95,7 +98,7 @@ def log_call(context: RequestContext) -> Response:
     """A call that was made is always kept. But it answers only for the tests that its clinician had seen."""
 
     def act(connection: Connection, case: Row[Any]) -> None:
-        is_current = context.form.get("leading", str(case.test_id)) == str(case.test_id)
+        is_current = _has_seen_the_danger(context, connection, case)
         entry = context.form.get("kind", ""), context.form.get("comment", "")
         casework.log_call(connection, case, context.user.name, *entry, is_current=is_current)
 
@@ -115,6 +118,10 @@ def reopen(context: RequestContext) -> Response:
     return _change(
         context, "reopened a case", lambda connection, case: casework.reopen(connection, case, context.user.name)
     )
+
+
+def _has_seen_the_danger(context: RequestContext, connection: Connection, case: Row[Any]) -> bool:
+    return context.form.get("stage") in (None, stage(connection, case))
 
 
 def _require_seen(context: RequestContext, case: Row[Any]) -> None:

@@ -57,14 +57,15 @@ function isStale(dialog, before, userChanged) {
 }
 
 /** The words, then the ids of the buttons beside them. */
-function invitation({ visit: { mode, mine, local, person }, seat_lapses, has_outcome, recovery, test }, covered) {
+function invitation({ visit: { mode, mine, local, person }, seat_lapses, has_outcome, recovery, test, delivery }, covered) {
   if (covered) return [words.endedEarly, "uncover"];
   if (!mine) return local ? [words.elsewhere, "take-over", "by-pin"] : [words.remote, "by-pin"];
   if (isClaimable(test, { person })) return [words.isItYours(person.name), "not-theirs", "claim"];
   if (test?.disowned) return [words.disowned, "by-pin"];
   if (mode !== "site" || recovery || has_outcome) return [];
   if (!person) return [words.invitation, "by-pin"];
-  return seat_lapses ? [words.lapses, "test-me", "sign-out"] : [words.nextIsFor(person.name), "sign-out"];
+  if (seat_lapses) return [words.lapses, "test-me", "sign-out"];
+  return [words.nextIsFor(person.name), "sign-out", delivery?.undecided && "decide"];
 }
 
 function stay({ timeStamp }) {
@@ -75,7 +76,7 @@ function stay({ timeStamp }) {
 
 const history = () => openHistory(status);
 byId("who").onclick = () => (status.visit.mode === "home" ? openProfiles(status.visit) : status.visit.person ? history() : askNumber());
-byId("mine").onclick = byId("result-mine").onclick = history;
+byId("mine").onclick = byId("result-mine").onclick = byId("decide").onclick = history;
 byId("claim").onclick = async () => notice(await change(status.test, "claim", {}, status.visit.person));
 byId("test-me").onclick = byId("not-theirs").onclick = () => ask("again");
 byId("not-me").onclick = () => ask("not-me");

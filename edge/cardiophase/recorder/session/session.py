@@ -303,7 +303,9 @@ class Session:
         machine = self._machine
         phase = "waiting" if machine.phase == "result" and not self._outcome else machine.phase
         if self._delivery and self._delivery.person != _id(self.tested):
-            self._delivery = replace(self._delivery, person=None, notes=())  # not for the next person's eyes
+            self._delivery = replace(
+                self._delivery, person=None, notes=(), undecided=False
+            )  # not for the next person's eyes
         if not self.busy:
             self.second_test.keep_for(_id(self.tested))
         status = Status(

@@ -60,6 +60,7 @@ const build = () => ({
   myTests: _("My tests"),
   signOut: _("Sign out"),
   byPin: _("Number and PIN"),
+  decide: _("Send tests to the clinic?"),
   takeOver: _("Sign them out"),
   testMe: _("Test me"),
   notMe: _("Not me"),
