@@ -15,7 +15,7 @@ from cardiophase.files.leads import choose_lead
 from cardiophase.files.limits import check_rate
 from cardiophase.files.options import Options
 from cardiophase.files.units import mv_per_unit
-from cardiophase.files.wfdb_record import find_header, plain_errors, stated_unit
+from cardiophase.files.wfdb_record import find_header, is_plain, plain_errors, stated_unit
 from cardiophase_sync.codec import Header, Lead, block_samples_for
 
 _UNIT_CHECK_SAMPLES = 100_000
@@ -60,6 +60,8 @@ def _streamed(path: Path, leads: Sequence[str], options: Options) -> Source | No
     with plain_errors():
         import wfdb
 
+        if not is_plain(path):
+            return None
         head = wfdb.rdheader(name)
     if not (hasattr(head, "adc_gain") and head.sig_len and head.sig_name):
         return None

@@ -1,6 +1,7 @@
 """How much the readers take on."""
 
 from cardiophase.core.errors import InputError
+from cardiophase.core.recording import checked_rate_hz
 from cardiophase.core.text import Text
 
 MAX_FILE_BYTES = 5_000_000_000  # 48 hours of twelve leads at 1 kHz are 4.1 GB as EDF
@@ -47,6 +48,7 @@ def rates_differ(given_hz: float, found_hz: float) -> bool:
 def check_rate(given_hz: float | None, found_hz: float) -> None:
     """Refuse a given rate that the file contradicts, as when one --rate is passed to a batch of files."""
     if given_hz is not None and rates_differ(given_hz, found_hz):
+        checked_rate_hz(found_hz)  # or else leaving out the rate would only bring another refusal
         raise InputError(
             Text(
                 "it was recorded at {found_hz:.6g} Hz, not {given_hz:g} Hz", found_hz=found_hz, given_hz=given_hz

@@ -1,6 +1,5 @@
 """PhysioNet's WFDB records, through the `wfdb` extra."""
 
-import re
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -14,15 +13,12 @@ from cardiophase.core.errors import InputError
 from cardiophase.core.recording import Recording
 from cardiophase.core.text import Text
 from cardiophase.files.channel import Channel
-from cardiophase.files.dates import moment_in
 from cardiophase.files.leads import read_leads
 from cardiophase.files.limits import check_length, check_size
 from cardiophase.files.options import Options
-from cardiophase.files.text.decoding import decoded
+from cardiophase.files.wfdb_header import MAX_HEADER_BYTES, companions, fields, is_odd, mended, started_at, unit_in
 
-_MAX_HEADER_BYTES = 1_000_000
-# What follows the length on the record line, which is the first that is no comment.
-_START = re.compile(rb"\A(?:[ \t\r]*(?:#.*)?\n)*[ \t]*[^#\s]\S*(?:[ \t]+\S+){3}([ \t]+\S[^\r\n]*)")
+BAD_CHECKSUM = Text("the checksum of this WFDB record fails: its samples are not those that its header describes")
 _NEEDS_EXTRA = Text("reading WFDB records needs the wfdb extra").with_hint(
     "install it with: pip install wfdb soundfile"
 )
@@ -44,15 +40,14 @@ def find_header(path: Path) -> Path | None:
 
 
 def read_wfdb(header: Path, options: Options) -> Recording:
-    if not 0 < header.stat().st_size <= _MAX_HEADER_BYTES:
+    if not 0 < header.stat().st_size <= MAX_HEADER_BYTES:
         raise InputError(Text("it is empty, or too large for a WFDB header"))
     # wfdb opens names through fsspec, which takes "://" and "::" for addresses.
     if "::" in str(header.absolute()):
         raise InputError(Text("the path of a WFDB record cannot contain '::'"))
     content = header.read_bytes()
-    start = _START.search(content)
-    recorded_at = moment_in(start[1].decode("latin-1"), day_first=True) if start else None
-    with plain_errors(), _undated(header, content, start) as name:
+    recorded_at = started_at(content)
+    with plain_errors(), _readable(header, content) as name:
         import wfdb
 
         head = wfdb.rdheader(name, rd_segments=True)
@@ -62,6 +57,8 @@ def read_wfdb(header: Path, options: Options) -> Recording:
         is_whole = hasattr(head, "adc_gain")  # not made of segments
         for data in (header.with_name(file) for file in (head.file_name if is_whole else ())):
             check_size(data.stat().st_size)
+            if not head.sig_len:  # the file's size then gives it, and most formats take two bytes a sample
+                check_length(data.stat().st_size / 2 / head.n_sig, options.max_samples)
 
         def load(channel: int) -> tuple[Floats, float]:
             record = wfdb.rdrecord(name, channels=[channel], smooth_frames=False)
@@ -81,26 +78,30 @@ def read_wfdb(header: Path, options: Options) -> Recording:
 
 
 @contextmanager
-def _undated(header: Path, content: bytes, start: re.Match[bytes] | None) -> Iterator[str]:
-    """The name to give wfdb. It refuses a whole record for an odd date, and then gets a header without one."""
+def _readable(header: Path, content: bytes) -> Iterator[str]:
+    """The name to give wfdb. It refuses a whole record for an odd first line, and then gets a mended header."""
+    if is_plain(header):
+        yield str(header.absolute().with_suffix(""))
+        return
+    with tempfile.TemporaryDirectory(prefix="cardiophase-") as folder:
+        for name in companions(header.name, content):
+            if header.with_name(name).is_file():
+                Path(folder, name).symlink_to(header.absolute().with_name(name))
+        Path(folder, header.name).write_text(mended(content), encoding="utf-8")
+        yield str(Path(folder, header.stem))
+
+
+def is_plain(header: Path) -> bool:
+    """Whether wfdb reads the header rightly as it stands."""
     import wfdb
 
-    name = str(header.absolute().with_suffix(""))
+    if is_odd(header.read_bytes()):
+        return False
     try:
-        wfdb.rdheader(name)
+        wfdb.rdheader(str(header.absolute().with_suffix("")))
     except ValueError:
-        if not start:
-            raise
-    else:
-        yield name
-        return
-    words = {word.decode("latin-1") for word in re.findall(rb"(?m)^[-\w][-\w.]*", content)}
-    with tempfile.TemporaryDirectory(prefix="cardiophase-") as folder:
-        for file in header.absolute().parent.iterdir():
-            if file.name != header.name and not words.isdisjoint((file.name, file.stem)):
-                Path(folder, file.name).symlink_to(file)
-        Path(folder, header.name).write_bytes(content[: start.start(1)] + content[start.end(1) :])
-        yield str(Path(folder, header.stem))
+        return False
+    return True
 
 
 def _check_sum(head: Any, channel: int, values: Floats) -> None:
@@ -110,17 +111,12 @@ def _check_sum(head: Any, channel: int, values: Floats) -> None:
         return
     total = int(np.rint(values * head.adc_gain[channel]).sum()) + head.baseline[channel] * len(values)
     if (total - stated) % 2**16:
-        raise InputError(
-            Text("the checksum of this WFDB record fails: its samples are not those that its header describes")
-        )
+        raise InputError(BAD_CHECKSUM)
 
 
 def stated_unit(header: Path, channel: int) -> str:
     """From the header's own text: wfdb reads "µV" as "V", and a gain of 0, which means unknown, as 200 per mV."""
-    lines = [line.split() for line in decoded(header.read_bytes()).lstrip("\ufeff").splitlines()]
-    lines = [line for line in lines if line and not line[0].startswith("#")]
-    gain, _, unit = "".join(lines[1 + channel][2:3]).partition("/")
-    return (unit or "mV") if gain.partition("(")[0].strip("0.") else ""
+    return unit_in("".join(fields(header.read_bytes())[1 + channel][2:3]))
 
 
 @contextmanager

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -14,9 +15,11 @@ from cardiophase.core.recording import MAX_RATE_HZ, MIN_RATE_HZ, Recording
 from cardiophase.core.text import Text
 from cardiophase.files.channel import Channel
 from cardiophase.files.csv_writer import TITLE
+from cardiophase.files.grid import place
 from cardiophase.files.leads import read_leads
 from cardiophase.files.limits import check_rate, rates_differ
 from cardiophase.files.options import NeedsOption, Options
+from cardiophase.files.packets import UnevenStampsError
 from cardiophase.files.text.decoding import open_lines
 from cardiophase.files.text.preamble import (
     device_lines,
@@ -29,7 +32,7 @@ from cardiophase.files.text.preamble import (
 )
 from cardiophase.files.text.recorded import recorded_at
 from cardiophase.files.text.table import Column, Table, parse_table
-from cardiophase.files.text.timing import on_even_grid, place
+from cardiophase.files.text.timing import on_even_grid
 from cardiophase.files.units import SECONDS_PER_UNIT, is_mangled, unit_of
 
 _log = logging.getLogger(__name__)
@@ -37,6 +40,9 @@ _log = logging.getLogger(__name__)
 _TIME_WORDS = {"t", "time", "timestamp", "elapsed", "zeit", "zeitstempel", "temps", "tiempo", "tempo", "tijd", "tid"}
 _TIME_WORDS |= {"czas", "čas", "aika", "idő", "zaman", "время", "час", "时间", "時間", "시간"}
 _DAY_S = 86_400
+_MIN_EPOCH = 1e8  # no signal or counter is so large, and any clock that counts from 1970 or 2000 is
+_BELIEVABLE_HZ = (20, 10 * MAX_RATE_HZ)  # stamps that give another rate are in another unit than they say
+_UNIT_SPAN_ROWS = 1000  # several packets
 
 
 def read_delimited(path: Path, options: Options) -> Recording:
@@ -102,17 +108,19 @@ def _evenly_spaced(table: Table, signal: Column, given_hz: float | None) -> tupl
     values = signal.checked_values()
     if np.isnan(values).all():
         raise InputError(Text("the column {name!r} holds no samples", name=signal.label))
-    others = [column for column in table.columns if column.position != signal.position]
+    others = [column for column in table.columns if column.position != signal.position and _spans(column, values)]
     clocks = [(column, unit_s) for column in others if _is_time(column) and (unit_s := _seconds_per_unit(column))]
     if clocks:
         # The steadiest is the sensor's own; a phone's tells when the samples arrived.
         column, unit_s = min(clocks, key=lambda clock: _unsteadiness(clock[0]))
-        stamps = column.checked_values()
-        stamped = np.isfinite(stamps)
-        times_s = (stamps[stamped] - stamps[stamped][0]) * unit_s
-        if column.is_clock:
-            times_s = np.unwrap(times_s, period=_DAY_S)
-        return on_even_grid(values[stamped], times_s, given_hz or _rate_hint_hz(table.preamble))
+        try:
+            return _by_clock(values, column, unit_s, given_hz or _rate_hint_hz(table.preamble))
+        except UnevenStampsError as error:
+            if given_hz is None:
+                ask = "if the rows are evenly spaced, give their rate with --rate"
+                raise NeedsOption(error.cause.with_hint(ask), "rate") from error
+            _log.warning("%s, so the rows are read as evenly spaced at %g Hz", error, given_hz)
+            return values, given_hz
 
     if given_hz is None and (cause := _unread(table, _names_time)):
         raise NeedsOption(cause.with_hint("mend that, or give the rate with --rate"), "rate")
@@ -124,11 +132,28 @@ def _evenly_spaced(table: Table, signal: Column, given_hz: float | None) -> tupl
     if written_hz := _rate_hint_hz(device_lines(table.preamble)):
         check_rate(given_hz, written_hz)
     for column in others:
-        if (steps := _counter_steps(column)) is not None:
+        if len(_present(column)) > np.isfinite(values).sum() / 2 and (steps := _counter_steps(column)) is not None:
             return place(values[np.isfinite(column.values)], steps, rate_hz), rate_hz
     if not table.preamble and _starts_cut(values):
         return np.r_[np.nan, values[1:]], rate_hz
     return values, rate_hz
+
+
+def _by_clock(values: Floats, clock: Column, unit_s: float, stated_hz: float | None) -> tuple[Floats, float]:
+    times_s = (clock.checked_values() - _present(clock)[0]) * unit_s
+    if clock.is_clock:
+        stamped = np.isfinite(times_s)
+        times_s[stamped] = np.unwrap(times_s[stamped], period=_DAY_S)
+    samples, rate_hz = on_even_grid(values, times_s, stated_hz)
+    if not _BELIEVABLE_HZ[0] <= rate_hz <= _BELIEVABLE_HZ[1]:
+        raise UnevenStampsError(Text("its time stamps give {rate_hz:.6g} Hz, which no ECG has", rate_hz=rate_hz))
+    return samples, rate_hz
+
+
+def _spans(column: Column, values: Floats) -> bool:
+    """A short column, such as the times of the beats, says nothing of the rows that it happens to stand in."""
+    own, signal = np.flatnonzero(np.isfinite(column.values)), np.flatnonzero(np.isfinite(values))
+    return len(own) > 0 and bool(np.ptp(own) >= np.ptp(signal) / 2)
 
 
 def _starts_cut(values: Floats) -> bool:
@@ -158,7 +183,10 @@ def _is_time(column: Column) -> bool:
     steps = np.diff(_present(column))
     if (column.is_clock or _names_time(column.name)) and unit_of(column.name) not in MV_PER_UNIT:
         return bool(len(steps) == 0 or (steps >= 0).mean() > 0.9)
-    return len(steps) > 10 and bool((steps > 0).mean() > 0.99)
+    if len(steps) <= 10:
+        return False
+    by_packet = _present(column)[0] > _MIN_EPOCH and (steps > 0).sum() > 10 and (steps >= 0).mean() > 0.95
+    return bool(by_packet or (steps > 0).mean() > 0.99)
 
 
 def _seconds_per_unit(column: Column) -> float | None:
@@ -173,9 +201,12 @@ def _seconds_per_unit(column: Column) -> float | None:
     if _counter_steps(column) is not None:
         return None  # 0, 1, 2 may be milliseconds or row numbers
     # The rates that we take span less than a factor of 1000, so at most one unit fits.
-    step = float(np.median(steps)) or float(steps.mean())
-    units_s = (1.0, 1e-3, 1e-6, 1e-9)
-    return next((s for s in units_s if 0.99 / MAX_RATE_HZ <= step * s <= 1.01 / MIN_RATE_HZ), None)
+    rows, stamps = np.flatnonzero(np.isfinite(column.values)), _present(column)
+    lag = max(1, min(len(rows) // 4, _UNIT_SPAN_ROWS))
+    by_span = np.median((stamps[lag:] - stamps[:-lag]) / (rows[lag:] - rows[:-lag]))
+    by_row = np.median(steps / np.diff(rows))  # many gaps lengthen every span
+    pairs = product((by_span, by_row), (1.0, 1e-3, 1e-6, 1e-9))
+    return next((s for step, s in pairs if 0.99 / MAX_RATE_HZ <= step * s <= 1.01 / MIN_RATE_HZ), None)
 
 
 def _unsteadiness(column: Column) -> float:

@@ -17,6 +17,7 @@ from cardiophase.files.units import SECONDS_PER_UNIT, is_mangled, unit_of
 
 _WHOLE_LINE = "\n"
 _SPACES = " "
+_SPARSE_SHARE = 0.5
 _COMMENT = re.compile(r"""\s*"?(?:#(?!N/A|NV|[A-Z/0]+[!?])|//|%)+\s*""")
 _DAMAGED_NUMBER = re.compile(r"[-+−]?[.,]?\d[^\s/:]*")
 _DATE_OR_RATE = re.compile(r"\d+([-.])\d+\1\d+|.*hz", re.IGNORECASE)
@@ -62,9 +63,15 @@ def find_layout(head: Sequence[str]) -> Layout:
         )
     columns = list(zip(*(row for row in rows if len(row) == width), strict=True))
     parsers = tuple(parser_for(column) for column in columns)
-    filled = [i for i, column in enumerate(columns) if parsers[i] and not all(map(is_missing, column))]
+    present = {i: sum(not is_missing(cell) for cell in column) for i, column in enumerate(columns) if parsers[i]}
+    # A column with a stamp a packet, or with remarks, does not tell where the samples begin.
+    filled = [i for i, count in present.items() if count > _SPARSE_SHARE * max(present.values())]
     first_row = _with_damaged_rows(head, _first_row(head, separator, filled), separator, filled)
     used = max(i for i, column in enumerate(columns, 1) if any(column))  # the rest are trailing separators
+    if short := _short_columns(head, first_row, separator, width):
+        parsers += tuple(map(parser_for, short))
+        columns += short
+        used = width = len(columns)
     described = stated_columns(head[:first_row])
     names = (
         (*described, *[""] * (width - used))
@@ -78,6 +85,20 @@ def find_layout(head: Sequence[str]) -> Layout:
     odd = ([cell for cell in column if re.search(r"\d", cell) and not is_value(cell)] for column in columns)
     unread = tuple((names[i], cells[0]) for i, cells in enumerate(odd) if cells and not parsers[i])
     return Layout(separator, parsers, names, first_row, blank_is_gap=used == 1, unread=unread)
+
+
+def _short_columns(head: Sequence[str], first_row: int, separator: str, width: int) -> list[tuple[str, ...]]:
+    """The last columns, if the header names them and most rows end before them."""
+    header = next((split(line, separator) for line in reversed(head[:first_row]) if line.strip()), [])
+    while header and not header[-1]:
+        header.pop()
+    if len(header) <= width or len(header) > MAX_COLUMNS or any(map(is_value, header)):
+        return []
+    rows = [split(line, separator) for line in head[first_row:] if not is_comment(line)]
+    longer = [row for row in rows if len(row) > width]
+    if not longer or (separator == "," and _has_split_decimals(longer)):
+        return []
+    return [tuple(row[i] for row in longer if len(row) > i) for i in range(width, len(header))]
 
 
 def _body(head: Sequence[str]) -> list[str]:

@@ -1,89 +1,79 @@
-"""From time stamps or a row counter to evenly spaced samples."""
+"""From a column of time stamps to evenly spaced samples."""
 
 import numpy as np
 
 from cardiophase.analysis.dsp.arrays import Floats
 from cardiophase.core.errors import InputError
 from cardiophase.core.text import Text
-from cardiophase.files.limits import check_gaps
+from cardiophase.files.grid import check_steps, fit_rate, place
+from cardiophase.files.packets import UnevenStampsError, from_packets
 
 _GAP_STEPS = 2.5
-_BATCH_JITTER_S = 0.02
-
-
-def place(values: Floats, steps: Floats, rate_hz: float) -> Floats:
-    """Spread the values out so that each lies a whole number of `steps` after the one before."""
-    _check_gaps(steps / rate_hz, rate_hz)
-    index = np.concatenate([[0], np.cumsum(np.rint(steps))]).astype(np.intp)
-    samples = np.full(index[-1] + 1, np.nan)
-    samples[index] = values
-    return samples
+_MAX_STEP_BACK_S = 0.5  # more is another recording, or a clock that was set
+_MAX_PACKET_S = 2.5  # a longer step is a pause
+_MAX_SPARSE_SHARE = 0.6  # of the samples that have a stamp, if there is one a packet
+_MIN_WAITING_SHARE = 0.75  # of the time that passes between bursts, and not within them
+_MIN_PACKETS = 3
 
 
 def on_even_grid(values: Floats, times_s: Floats, stated_hz: float | None) -> tuple[Floats, float]:
-    """The samples and their rate. Missing rows become gaps, and only truly uneven stamps are resampled."""
-    times_s = times_s - times_s[0]
+    """The samples and their rate. Missing rows become gaps, and only truly uneven stamps are resampled.
+
+    `times_s` start at 0, and are NaN in the rows that have no stamp.
+    """
+    stamped = np.isfinite(times_s)
+    times_s = times_s[stamped]
     steps_s = np.diff(times_s)
-    if (steps_s < 0).any():
-        raise InputError(Text("its time runs backwards after {at_s:g} s", at_s=times_s[np.argmax(steps_s < 0)]))
-    if (steps_s == 0).any():
-        return values, _batched_rate_hz(times_s, stated_hz)
+    if (backwards := steps_s < -_MAX_STEP_BACK_S).any():
+        cause = Text("its time runs backwards after {at_s:g} s", at_s=times_s[np.argmax(backwards)])
+        raise InputError(cause.with_hint("cut the file in two there"))
+    if stamped[np.isfinite(values)].mean() <= _MAX_SPARSE_SHARE:
+        rows, stamps_last = np.flatnonzero(stamped), bool(stamped[-1] and not stamped[0])
+        edges = np.r_[0, rows + 1] if stamps_last else np.r_[rows, len(values)]
+        return from_packets(values, edges, times_s, stated_hz, stamps_last=stamps_last)
+    values = values[stamped]
+    if (steps_s <= 0).any() or _comes_in_bursts(steps_s):
+        return _from_bursts(values, times_s, stated_hz)
 
     usual = steps_s < 1.5 * np.median(steps_s)
     steps = np.rint(steps_s / steps_s[usual].mean())
     for counts in (steps, np.ones_like(steps)) if usual.mean() > 0.9 else (np.ones_like(steps),):
-        rate_hz, error_s = _fit(np.concatenate([[0], np.cumsum(counts)]), times_s, stated_hz)
+        rate_hz, error_s = fit_rate(np.concatenate([[0], np.cumsum(counts)]), times_s, stated_hz)
         if counts.min() > 0 and error_s * rate_hz < 0.55:
             return place(values, counts, rate_hz), rate_hz
-    return _resample(values, times_s)
+    is_gap = steps_s > _GAP_STEPS * np.median(steps_s)
+    return _from_bursts(values, times_s, stated_hz) if is_gap.mean() > 0.01 else _resample(values, times_s)
 
 
-def _check_gaps(steps_s: Floats, rate_hz: float) -> None:
-    if len(steps_s):
-        longest = int(np.argmax(steps_s))
-        gap = Text("{gap_s:,.0f} s after {at_s:,.1f} s", gap_s=steps_s[longest], at_s=steps_s[:longest].sum())
-        check_gaps(len(steps_s) + 1, steps_s.sum() * rate_hz + 1, gap)
+def _comes_in_bursts(steps_s: Floats) -> bool:
+    """Then the stamps tell when packets arrived, not when samples were taken."""
+    steps_s = steps_s[steps_s < _MAX_PACKET_S]
+    waits_s = steps_s[steps_s > _GAP_STEPS * np.median(steps_s)] if len(steps_s) else steps_s
+    return len(waits_s) >= _MIN_PACKETS and bool(waits_s.sum() > _MIN_WAITING_SHARE * steps_s.sum())
 
 
-def _fit(index: Floats, times_s: Floats, stated_hz: float | None) -> tuple[float, float]:
-    """The steady rate that fits best, and the largest error; a stated or whole rate if the stamps cannot tell."""
-    index, times_s = index - index.mean(), times_s - times_s.mean()
-
-    def error_s(rate_hz: float) -> float:
-        return float(np.ptp(times_s - index / rate_hz)) / 2
-
-    fitted_hz = float(index @ index / (index @ times_s))
-    tolerance_s = 1.2 * error_s(fitted_hz) + 1e-9
-    rate_hz = next(hz for hz in (stated_hz, round(fitted_hz), fitted_hz) if hz and error_s(hz) <= tolerance_s)
-    return rate_hz, error_s(rate_hz)
-
-
-def _batched_rate_hz(times_s: Floats, stated_hz: float | None) -> float:
-    """Rows share a stamp when the clock is coarse or samples arrive in packets."""
-    firsts = np.flatnonzero(np.diff(times_s)) + 1
-    if len(firsts) > 2:
-        rate_hz, error_s = _fit(firsts.astype(np.float64), times_s[firsts], stated_hz)
-        if error_s <= _BATCH_JITTER_S:
-            return rate_hz
-    raise InputError(
-        Text("its time stamps repeat and do not fit a steady rate").with_hint(
-            "remove them and give the rate with --rate"
-        )
-    )
+def _from_bursts(values: Floats, times_s: Floats, stated_hz: float | None) -> tuple[Floats, float]:
+    """Rows that share a stamp, or nearly so, are one packet. Where each has a time of its own, it is its own packet."""
+    steps_s = np.diff(times_s)
+    forward_s = np.sort(steps_s[(steps_s > 0) & (steps_s < _MAX_PACKET_S)])
+    if len(forward_s) < _MIN_PACKETS:
+        raise UnevenStampsError
+    if _comes_in_bursts(steps_s):
+        wait_s = forward_s[
+            np.searchsorted(np.cumsum(forward_s), forward_s.sum() / 2)
+        ]  # half the time is in longer ones
+        firsts = np.flatnonzero(steps_s > wait_s / 4) + 1
+    else:
+        firsts = np.flatnonzero(steps_s) + 1
+    edges, times_s = np.r_[0, firsts, len(values)], times_s[np.r_[0, firsts]]
+    return from_packets(values, edges, times_s, stated_hz, stamps_last=None)
 
 
 def _resample(values: Floats, times_s: Floats) -> tuple[Floats, float]:
     steps_s = np.diff(times_s)
     is_gap = steps_s > _GAP_STEPS * np.median(steps_s)
-    if is_gap.mean() > 0.01:  # the stamps tell when packets arrived, not when samples were taken
-        rate_hz, error_s = _fit(np.arange(len(values), dtype=np.float64), times_s, None)
-        if error_s > 5 * _BATCH_JITTER_S:
-            raise InputError(
-                Text("its time stamps are too uneven to trust").with_hint("remove them and give the rate with --rate")
-            )
-        return values, rate_hz
     rate_hz = float(1 / steps_s[~is_gap].mean())
-    _check_gaps(steps_s, rate_hz)
+    check_steps(steps_s, rate_hz)
     grid_s = np.arange(int(times_s[-1] * rate_hz) + 1) / rate_hz
     left = np.minimum(np.searchsorted(times_s, grid_s, side="right") - 1, len(steps_s) - 1)
     # Cubic Hermite: straight lines would clip R peaks and turn hum into noise.
