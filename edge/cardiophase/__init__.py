@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from cardiophase.analysis.result import Analysis
     from cardiophase.compression import compress, decompress
     from cardiophase.core.recording import Recording
-    from cardiophase.files import read
+    from cardiophase.files import read, read_all
 
 __all__ = [
     "Analysis",
@@ -25,6 +25,7 @@ __all__ = [
     "decompress",
     "detect_beats",
     "read",
+    "read_all",
 ]
 
 sys.meta_path.insert(0, MovedModules())
@@ -38,6 +39,7 @@ _MODULES = {
     "decompress": "compression",
     "detect_beats": "analysis.detection.beats",
     "read": "files",
+    "read_all": "files",
 }
 
 

@@ -103,6 +103,7 @@ def _one_lead(
 ) -> tuple[Analysis, RuleInputs]:
     calibrated = recording.calibrated
     notes = {"other_lead": not _is_lead(recording, "I"), "after_load": after_load, "uncalibrated": not calibrated}
+    notes |= {code: code in recording.notes for code in ("filtered_by_maker", "cut_flat")}
     notes["child"] = subject.age is not None and subject.age < ADULT_YEARS
     known: dict[str, Any] = {"algorithm": _algorithm(tuple(sorted(limits.items()))), **vars(subject)}
     cleaned = clean(recording)

@@ -5,27 +5,33 @@ from __future__ import annotations
 import argparse
 import math
 import sys
+from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import nullcontext, suppress
 from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from cardiophase.cli import options
 from cardiophase.core.errors import CardiophaseError, InputError
 from cardiophase.terminal.arguments import add_json
-from cardiophase.terminal.output import complain, print_caveat, print_result, reader_may_leave
+from cardiophase.terminal.output import complain, print_caveat, print_result, reader_may_leave, tell
 from cardiophase.terminal.progress import Progress
 
 if TYPE_CHECKING:
     from cardiophase.analysis.result import Analysis
     from cardiophase.core.recording import Recording
     from cardiophase.core.subject import Subject
+    from cardiophase.files.entries import Entry
 
 _KEPT_SAMPLES = 8_000_000
+_NAMED_FILES = 5
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("files", metavar="FILE", nargs="+", help=options.FILE_FORMATS)
+    parser.add_argument(
+        "files", metavar="FILE", nargs="+", help=f"{options.FILE_FORMATS}; or a folder or a zip of them"
+    )
     options.add_reading(parser)
     options.add_subject(parser)
     add_json(parser)
@@ -41,31 +47,38 @@ def run(
 ) -> int:
     """Prints what `finish` makes of each file's analysis. Returns 1 if any file could not be read.
 
+    A folder or a zip stands for the recordings in it.
     Results are printed in the order of the files, even where they are finished `by_date`. Unless the job
     `only_prints`, it goes on to the last file even when nobody reads the output any more.
     """
-    from cardiophase.files import read
+    from cardiophase.files.entries import Entry, entries_at
+    from cardiophase.files.options import Options
     from cardiophase.screening import analyze_recording
     from cardiophase.terminal.preload import load_models
 
-    files, limits = arguments.files, options.loaded_settings(arguments).limits
-    read_file = partial(read, lead=arguments.lead, rate_hz=arguments.rate, unit=arguments.unit)
+    limits = options.loaded_settings(arguments).limits
+    files = [entry for file in arguments.files for entry in entries_at(Path(file), file)]
+    read_file = partial(Entry.read, options=Options(arguments.lead, arguments.rate, arguments.unit))
+    passed_over: list[Entry] = []
     order, kept = _by_date(files, read_file) if by_date and len(files) > 1 else (range(len(files)), {})
     results: dict[int, dict[str, Any] | None] = {}  # by the file's place, until those before it are printed
     failed = printed = 0
 
     def result_of(place: int) -> dict[str, Any] | None:
-        file, about = files[place], None
+        entry, file, about = files[place], files[place].name, None
         try:
             with progress.step(file):
-                recording = kept.pop(place, None) or read_file(file)
+                recording = kept.pop(place, None) or read_file(entry)
                 load_models()
                 about = subject(recording) if subject else options.subject(arguments)
                 analysis = analyze_recording(recording, limits=limits, subject=about)
         except Exception as error:  # even after one of ours, the other files may be fine
             if isinstance(error, CardiophaseError) and not isinstance(error, InputError) and about is None:
                 raise  # the store's, which the next file would meet too
-            complain(error if isinstance(error, InputError) else f"{file}: {_unexpected(error)}")
+            if entry.is_passed_over(error):
+                passed_over.append(entry)
+            else:
+                complain(error if isinstance(error, InputError) else f"{file}: {_unexpected(error)}")
             return None
         return {"file": file, **finish(file, recording, analysis)}
 
@@ -80,10 +93,26 @@ def run(
                         print_result(result, as_json=arguments.json)
         if failed < len(files):
             print_caveat(as_json=arguments.json)
-    return 1 if failed else 0
+    any_is_empty = _tell_of(passed_over, files)
+    return 1 if failed > len(passed_over) or any_is_empty else 0
 
 
-def _by_date(files: Sequence[str], read: Callable[[str], Recording]) -> tuple[Sequence[int], dict[int, Recording]]:
+def _tell_of(passed_over: Sequence[Entry], files: Sequence[Entry]) -> bool:
+    """Says in a line for each folder or zip what in it was no recording. True if one held nothing else."""
+    totals, any_is_empty = Counter(entry.within for entry in files), False
+    for within in dict.fromkeys(entry.within for entry in passed_over):
+        names = [Path(entry.name).name for entry in passed_over if entry.within == within]
+        listed = ", ".join(names[:_NAMED_FILES])
+        listed += f" and {len(names) - _NAMED_FILES:,} more" if len(names) > _NAMED_FILES else ""
+        if len(names) == totals[within]:
+            complain(f"{within}: it holds no recording that can be read, only {listed}")
+            any_is_empty = True
+        else:
+            tell(f"{within}: passed over what is no recording: {listed}")
+    return any_is_empty
+
+
+def _by_date(files: Sequence[Entry], read: Callable[[Entry], Recording]) -> tuple[Sequence[int], dict[int, Recording]]:
     """The files' places from the oldest, with the undated last; and as many recordings as are cheap to keep."""
     times_s, kept, samples = [math.inf] * len(files), {}, 0
     for place, file in enumerate(files):

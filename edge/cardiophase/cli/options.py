@@ -13,7 +13,10 @@ from cardiophase.terminal.arguments import Rule, add_json, by_rule
 from cardiophase.terminal.output import tell
 from cardiophase_drivers.settings import SensorSettings
 
-FILE_FORMATS = "CSV or other delimited text, WFDB, EDF, EDF+, BDF, Kardia .atc, or our own .cph"
+FILE_FORMATS = (
+    "CSV or other text, xlsx, a PDF from Apple Watch or Kardia, .atc, EDF, BDF, WFDB, FHIR, DICOM, GE MUSE, "
+    "HL7 aECG, Movesense, Wellue, or our own .cph; also gzipped"
+)
 
 _Section = TypeVar("_Section", SensorSettings, RecorderSettings, PageSettings)
 

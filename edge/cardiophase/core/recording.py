@@ -21,6 +21,7 @@ class Recording:
 
     `lead` names the lead, such as "II", only where it is known not to be lead I. `recorded_at` is the time that
     its file gives; without a zone, it is local time. `lead_ii` is the second lead of the same test, if it has one.
+    `notes` are the codes of what the result should say about these samples, such as `filtered_by_maker`.
     """
 
     samples_mv: NDArray[np.float64]
@@ -30,6 +31,7 @@ class Recording:
     lead: str | None = None
     recorded_at: datetime | None = None
     lead_ii: "Recording | None" = None
+    notes: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "rate_hz", checked_rate_hz(self.rate_hz))

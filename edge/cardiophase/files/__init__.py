@@ -3,7 +3,7 @@
 from cardiophase.files.csv_writer import write_csv
 from cardiophase.files.limits import MAX_UPLOAD_BYTES
 from cardiophase.files.options import NeedsOption
-from cardiophase.files.reading import read
+from cardiophase.files.reading import read, read_all
 from cardiophase.files.uploads import group_uploads, read_upload
 
-__all__ = ["MAX_UPLOAD_BYTES", "NeedsOption", "group_uploads", "read", "read_upload", "write_csv"]
+__all__ = ["MAX_UPLOAD_BYTES", "NeedsOption", "group_uploads", "read", "read_all", "read_upload", "write_csv"]

@@ -1,7 +1,6 @@
 """AliveCor Kardia's .atc files: a signature, then named blocks, each with a checksum."""
 
 import struct
-from pathlib import Path
 from typing import BinaryIO
 
 import numpy as np
@@ -15,6 +14,7 @@ from cardiophase.files.format import FileFormat
 from cardiophase.files.leads import read_leads
 from cardiophase.files.limits import check_length
 from cardiophase.files.options import Options
+from cardiophase.files.source import Source, size_of
 
 SIGNATURE = rb"ALIVE\0\0\0"
 _LEADS = {b"ecg ": "I", b"ecg2": "II", b"ecg3": "III", b"ecg4": "aVR", b"ecg5": "aVL", b"ecg6": "aVF"}
@@ -24,9 +24,9 @@ _TIME_BYTES = 32  # at the start of the info block
 _HEAD, _CHECKSUM, _FORMAT = struct.Struct("<4sI"), struct.Struct("<I"), struct.Struct("<BHH")
 
 
-def read_atc(path: Path, options: Options) -> Recording:
-    with path.open("rb") as file:
-        blocks = _blocks(file, path.stat().st_size)
+def read_atc(source: Source, options: Options) -> Recording:
+    with source.open("rb") as file:
+        blocks = _blocks(file, size_of(source))
     leads = [name for name in _LEADS if blocks.get(name)]
     if not leads:
         raise InputError(Text("this Kardia file holds no ECG"))

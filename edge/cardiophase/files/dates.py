@@ -19,6 +19,7 @@ _NAMED_MONTH = [
     for form in (rf"(?P<day>\d\d?)\.?[- ]{_MONTH}", rf"\b{_MONTH} (?P<day>\d\d?)")
 ]
 _TIME = re.compile(r"(?<![\d:.+-])(\d\d?)(:|\.(?=\d\d\.\d\d))(\d\d?)(?:\2(\d\d?)(?:[.,](\d+))?)?")
+_COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)(\d\d)(\d\d)(\d\d)?((?:\.\d+)?(?:[-+]\d{4})?)")
 _MORNING, _AFTERNOON = r"(?<=\d)\s?a\.?\s?m\b\.?|上午|午前|오전", r"(?<=\d)\s?p\.?\s?m\b\.?|下午|午後|오후"
 _HALF_OF_DAY = re.compile(f"({_MORNING})|({_AFTERNOON})", re.IGNORECASE)
 # Right after the time. Other minutes than these end a span, as in 08:15-08:16.
@@ -46,6 +47,12 @@ def moment_in(text: str, *, day_first: bool = False, needs_time: bool = True) ->
     except (ValueError, OverflowError):
         return None
     return moment if moment and _is_believable(moment) else None
+
+
+def compact_moment(text: str) -> datetime | None:
+    """As HL7 and DICOM write it: 20240304081500.25+0100."""
+    match = _COMPACT.fullmatch(text.strip())
+    return moment_in("{}-{}-{} {}:{}:{}{}".format(*match.groups("00")[:6], match[7])) if match else None
 
 
 def _date_in(text: str, day_first: bool) -> tuple[tuple[int, int, int], str] | None:

@@ -16,6 +16,7 @@ from cardiophase.files.format import FileFormat
 from cardiophase.files.leads import read_leads
 from cardiophase.files.limits import check_gaps, check_length
 from cardiophase.files.options import Options
+from cardiophase.files.source import Source, size_of
 
 SIGNATURE = rb"0 {7}[^\r\n]{160}[ \d]\d\D[ \d]\d\D|\xffBIOSEMI"
 # What marks our own files, and in them the stretches that hold no samples.
@@ -28,7 +29,7 @@ _STRETCH = re.compile(rb"\+%b\x15%b\x14(%b|%b)\x14" % (_SECONDS, _SECONDS, GAP.e
 Records = NDArray[np.uint8]  # one a row
 
 
-def read_edf(path: Path, options: Options) -> Recording:
+def read_edf(path: Source, options: Options) -> Recording:
     with path.open("rb") as file:
         header = read_header(file)
     signals = [signal for signal in header.signals if not signal.is_annotations]
@@ -60,8 +61,8 @@ def _channel(header: Header, records: Records, signal: Signal, values: Floats, r
     return Channel(signal.label, values, rate_hz, unit, float(highpass[1]) if highpass else None, True)
 
 
-def _records(path: Path, header: Header) -> Records:
-    present = (path.stat().st_size - header.size_bytes) // header.record_bytes
+def _records(path: Source, header: Header) -> Records:
+    present = (size_of(path) - header.size_bytes) // header.record_bytes
     if present < header.records:
         raise InputError(
             Text(
@@ -73,6 +74,8 @@ def _records(path: Path, header: Header) -> Records:
     if present == 0:
         raise InputError(Text("it holds no samples"))
     count = header.records if header.records > 0 else present
+    if not isinstance(path, Path):
+        return np.frombuffer(path.data, np.uint8, count * header.record_bytes, header.size_bytes).reshape(count, -1)
     return np.memmap(path, np.uint8, "r", header.size_bytes, (count, header.record_bytes))
 
 

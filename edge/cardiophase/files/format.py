@@ -1,16 +1,38 @@
-"""What the reader of a binary format declares. `reading.FORMATS` lists them."""
+"""What the reader of a format declares. `registry.FORMATS` lists them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
-from pathlib import Path
 
+from cardiophase.core.errors import InputError
 from cardiophase.core.recording import Recording
+from cardiophase.core.text import Text
 from cardiophase.files.options import Options
+from cardiophase.files.source import Source
 
 
 @dataclass(frozen=True)
 class FileFormat:
     name: str
-    signature: bytes  # a regular expression for the start of the file, which alone decides
+    signature: bytes  # a regular expression for the file's `signatures.opening`, which alone decides
     suffixes: tuple[str, ...]  # only to say what is wrong with a file that has the name and not the content
-    read: Callable[[Path, Options], Recording]
+    read: Callable[[Source, Options], Recording]
+
+
+class NotARecordingError(InputError):
+    """The file is something else, such as a picture. In a folder or an archive it is passed over."""
+
+
+def damaged(kind: str) -> InputError:
+    return InputError(Text("this {kind} file is damaged or cut short", kind=kind))
+
+
+@contextmanager
+def parsing(kind: str) -> Iterator[None]:
+    """Damage surfaces as nearly any error, in a library as in a document that has a list where a number belongs."""
+    try:
+        yield
+    except (InputError, MemoryError, ImportError):
+        raise
+    except Exception as error:
+        raise damaged(kind) from error

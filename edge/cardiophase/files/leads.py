@@ -1,7 +1,8 @@
 """Which of a file's signals to read."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from typing import TypeVar
 
 from cardiophase.analysis.dsp.arrays import Floats
 from cardiophase.core.errors import InputError
@@ -9,9 +10,14 @@ from cardiophase.core.labels import fold, lead_key, names_ecg, names_other_signa
 from cardiophase.core.recording import Recording
 from cardiophase.core.text import N_, Text
 from cardiophase.files.heartbeat import holds_ecg
+from cardiophase.files.limits import MAX_COLUMNS, check_parts
 from cardiophase.files.options import NeedsOption
 
 Loader = Callable[[int], tuple[Floats, float]]  # a signal's values and rate, by its index
+_Lead = TypeVar("_Lead")
+
+NO_STRIP = Text("it holds no rhythm strip; an averaged beat is not enough")
+_NUMBERED_LEADS = {1: "I", 2: "II", 61: "III", 62: "aVR", 63: "aVL", 64: "aVF"} | {n + 2: f"V{n}" for n in range(1, 7)}
 _MAX_TWO_LEADS_S = 600  # a longer record is no screening test, and a second lead would double its memory
 
 
@@ -27,6 +33,21 @@ def read_leads(
         return replace(first, lead_ii=read(seconds[0]))
     except InputError:  # a damaged lead II must not cost the test
         return first
+
+
+def longest_of_each(leads: Iterable[tuple[str, int, _Lead]]) -> dict[str, _Lead]:
+    """From names, lengths and leads. A printout's lead may come twice: as 2.5 s, and as the rhythm strip."""
+    longest: dict[str, tuple[int, _Lead]] = {}
+    for name, length, lead in leads:
+        if length > longest.get(name[:100], (0,))[0]:
+            longest[name[:100]] = length, lead
+    check_parts(len(longest), MAX_COLUMNS)
+    return {name: lead for name, (_, lead) in longest.items()}
+
+
+def lead_name(number: int) -> str | None:
+    """By the number that SCP-ECG gave it, which ISO 11073, DICOM and FHIR keep."""
+    return _NUMBERED_LEADS.get(number)
 
 
 def choose_lead(names: Sequence[str], wanted: str | None, load: Loader | None = None) -> int:

@@ -6,6 +6,11 @@ from cardiophase.core.text import Text
 
 MAX_FILE_BYTES = 5_000_000_000  # 48 hours of twelve leads at 1 kHz are 4.1 GB as EDF
 MAX_UPLOAD_BYTES = 300_000_000  # an upload is held in memory; 48 hours of three leads at 250 Hz are 259 MB
+MAX_UNPACKED_BYTES = 300_000_000  # so is a file that comes out of an archive
+MAX_PACKING_RATIO = 100  # an ECG packs to a third or a tenth, and a bomb to a thousandth
+ANY_RATIO_BYTES = 10_000_000  # a short flat line packs as well as a bomb
+MAX_FILES = 100_000  # in a folder or an archive
+MAX_DEPTH = 64  # of folders, and of the elements of a document
 MAX_LINE_CHARS = 100_000
 MAX_COLUMNS = 256
 MAX_SAMPLES = 200_000_000  # 48 hours at 1 kHz are 173 million
@@ -13,15 +18,36 @@ MAX_MISSING_SAMPLES = 300_000  # ten minutes at 500 Hz; a longer file may miss a
 RATE_TOLERANCE = 0.02
 
 
-def check_size(size_bytes: int) -> None:
-    if size_bytes > MAX_FILE_BYTES:
+def check_size(size_bytes: int, max_bytes: int = MAX_FILE_BYTES) -> None:
+    if size_bytes > (limit := min(max_bytes, MAX_FILE_BYTES)):
         raise InputError(
             Text(
                 "it is {size_mb:,.0f} MB; the limit is {limit_mb:,.0f} MB",
                 size_mb=size_bytes / 1e6,
-                limit_mb=MAX_FILE_BYTES / 1e6,
+                limit_mb=limit / 1e6,
             )
         )
+
+
+def check_unpacked(size_bytes: int, packed_bytes: int, max_bytes: int) -> None:
+    if size_bytes > (limit := min(max_bytes, max(ANY_RATIO_BYTES, MAX_PACKING_RATIO * packed_bytes))):
+        raise InputError(Text("it unpacks to over {limit_mb:,.0f} MB, the limit for such a file", limit_mb=limit / 1e6))
+
+
+def check_count(files: int) -> None:
+    if files > MAX_FILES:
+        raise InputError(Text("it holds too many files; the limit is {limit:,}", limit=MAX_FILES))
+
+
+def check_parts(parts: int, max_parts: int) -> None:
+    """A parser takes far more memory for an element than the element takes in the file."""
+    if parts > max_parts:
+        raise InputError(Text("it has too many elements; the limit is {limit:,}", limit=max_parts))
+
+
+def check_depth(depth: int) -> None:
+    if depth > MAX_DEPTH:
+        raise InputError(Text("it is nested too deeply; the limit is {limit} levels", limit=MAX_DEPTH))
 
 
 def check_length(samples: float, max_samples: int = MAX_SAMPLES) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from cardiophase.core.errors import InputError
-from cardiophase.files.limits import MAX_SAMPLES
+from cardiophase.files.limits import MAX_SAMPLES, MAX_UNPACKED_BYTES
 
 
 @dataclass(frozen=True)
@@ -13,6 +13,7 @@ class Options:
     rate_hz: float | None = None
     unit: str | None = None
     max_samples: int = MAX_SAMPLES
+    max_unpacked_bytes: int = MAX_UNPACKED_BYTES
 
 
 class NeedsOption(InputError):

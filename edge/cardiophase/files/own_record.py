@@ -1,7 +1,6 @@
 """Cardiophase's own compressed records."""
 
 import re
-from pathlib import Path
 
 from cardiophase.compression import MAGIC, decompress, read_header
 from cardiophase.core.recording import Recording
@@ -9,12 +8,13 @@ from cardiophase.files.channel import Channel
 from cardiophase.files.format import FileFormat
 from cardiophase.files.leads import choose_lead
 from cardiophase.files.options import Options
+from cardiophase.files.source import Source
 
 SIGNATURE = re.escape(MAGIC) + rb"[\x00-\x08]"  # then comes the version, which text cannot hold
 
 
-def read_record(path: Path, options: Options) -> Recording:
-    record = path.read_bytes()
+def read_record(source: Source, options: Options) -> Recording:
+    record = source.read_bytes()
     names = [lead.name for lead in read_header(record).leads]
     name = names[choose_lead([name or "I" for name in names], options.lead)]
     found = decompress(record, lead=name or None, max_samples=options.max_samples)

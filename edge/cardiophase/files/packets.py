@@ -17,6 +17,7 @@ Rows = NDArray[np.intp]
 
 _CATCH_UP_S = 8.0  # a radio link that stalls for longer drops its packets
 _MAX_JITTER_S = 0.5
+_MAX_STEP_BACK_S = 0.5  # more is another recording, or a clock that was set
 _MAX_MISFIT_S = 0.1  # a misfit that is usual, and not one packet's
 _ROUNDS = 3  # of finding the losses at a rate, and the rate between the losses
 _MIN_LOSS_S = 0.02  # a computer's clock may tick only every 16 ms
@@ -36,6 +37,12 @@ class _Timing:
     lost: Floats  # the samples that are missing between each stamp and the next
     on_time: NDArray[np.bool_]
     jitter_s: float
+
+
+def check_forward(times_s: Floats) -> None:
+    if (backwards := np.diff(times_s) < -_MAX_STEP_BACK_S).any():
+        cause = Text("its time runs backwards after {at_s:g} s", at_s=times_s[np.argmax(backwards)])
+        raise InputError(cause.with_hint("cut the file in two there"))
 
 
 def from_packets(

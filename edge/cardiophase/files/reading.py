@@ -1,19 +1,15 @@
-"""Tells a file's format by what it holds, and hands it to its reader."""
+"""The calls that read a path."""
 
 import os
-import re
+from collections.abc import Callable, Iterator, Sequence
+from itertools import islice
 from pathlib import Path
 
 from cardiophase.core.errors import InputError
-from cardiophase.core.recording import Recording, checked_rate_hz
-from cardiophase.core.text import Text, text_of_error
-from cardiophase.files import atc, edf_record, own_record
-from cardiophase.files.limits import check_size
+from cardiophase.core.recording import Recording
+from cardiophase.core.text import Text
+from cardiophase.files.entries import NO_RECORDING, Entry, entries_at, named
 from cardiophase.files.options import Options
-from cardiophase.files.text.delimited import read_delimited
-from cardiophase.files.wfdb_record import find_header, read_wfdb
-
-FORMATS = (atc.FORMAT, edf_record.FORMAT, own_record.FORMAT)  # anything else is read as delimited text
 
 
 def read(
@@ -24,50 +20,50 @@ def read(
     Unless `lead` is given, a file with leads I and II gives both: the second is the recording's `lead_ii`.
     `rate_hz` and `unit` (V, mV, uV, nV, or counts for an unknown gain) supply what the file leaves out.
     Whatever cannot be read without guessing raises `InputError`, which names the file and the cause.
+    A folder or a zip must hold just one recording; `read_all` reads several.
     """
-    return read_as(str(Path(path)), Path(path), Options(lead, rate_hz, unit))
+    return only_recording(entries_at(Path(path), str(Path(path))), Options(lead, rate_hz, unit))
 
 
-def read_as(name: str, path: Path, options: Options) -> Recording:
-    """Errors call the file `name`."""
-    try:
-        return _read(path, options)
-    except OSError as error:
-        raise InputError(_named(name, Text("it cannot be opened").with_detail(error.strerror or error))) from error
-    except MemoryError as error:
-        raise InputError(_named(name, Text("it is too long for this computer's memory"))) from error
-    except InputError as error:
-        cause = text_of_error(error)
-        error.args = (_named(name, cause if isinstance(cause, Text) else Text("it is damaged").with_detail(cause)),)
-        raise
+def read_all(
+    path: str | os.PathLike[str],
+    *,
+    lead: str | None = None,
+    rate_hz: float | None = None,
+    unit: str | None = None,
+    on_error: Callable[[InputError], object] | None = None,
+) -> Iterator[tuple[str, Recording]]:
+    """The name and the recording of each file in a folder or a zip, one at a time. A single file will do too.
+
+    Files that are no recordings are passed over. One that cannot be read raises `InputError`, unless `on_error`
+    takes that, and then the rest are read.
+    """
+    return _recordings(entries_at(Path(path), str(Path(path))), Options(lead, rate_hz, unit), on_error)
 
 
-def _named(name: str, cause: Text) -> Text:
-    """A page shows the name elsewhere, so it is no part of the template."""
-    return cause.with_prefix(f"{name}: ")
+def only_recording(entries: Sequence[Entry], options: Options) -> Recording:
+    (first, recording), *others = islice(_recordings(entries, options), 2)
+    if others:
+        cause = Text("it is a folder or a zip of several recordings; name one, such as {first}", first=first)
+        raise InputError(named(entries[0].within or first, cause))
+    return recording
 
 
-def _read(path: Path, options: Options) -> Recording:
-    if options.rate_hz is not None:
-        checked_rate_hz(options.rate_hz)
-    if header := find_header(path):
-        return read_wfdb(header, options)
-    size = path.stat().st_size
-    if path.is_dir():
-        raise InputError(Text("it is a folder; name the files in it"))
-    if not path.is_file():
-        raise InputError(Text("it is a pipe or a device; save the recording as a file first"))
-    check_size(size)
-    with path.open("rb") as file:
-        start = file.read(256)
-    for each in FORMATS:
-        if re.match(each.signature, start):
-            return each.read(path, options)
-    try:
-        return read_delimited(path, options)
-    except InputError as error:
-        named = next((each.name for each in FORMATS if path.suffix.lower() in each.suffixes), None)
-        if named and size and type(error) is InputError:
-            cause = Text("it does not begin as {kind} files do, and {cause}", kind=named, cause=text_of_error(error))
-            raise InputError(cause) from error
-        raise
+def _recordings(
+    entries: Sequence[Entry], options: Options, on_error: Callable[[InputError], object] | None = None
+) -> Iterator[tuple[str, Recording]]:
+    passed_over = 0
+    for entry in entries:
+        try:
+            recording = entry.read(options)
+        except InputError as error:
+            passed_over += entry.is_passed_over(error)
+            if passed_over == len(entries) > 1:
+                error = InputError(named(entry.within or entry.name, NO_RECORDING))
+            elif entry.is_passed_over(error) and len(entries) > 1:
+                continue
+            if on_error is None:
+                raise error
+            on_error(error)
+        else:
+            yield entry.name, recording

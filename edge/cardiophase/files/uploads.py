@@ -3,33 +3,38 @@
 import re
 import tempfile
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 
 from cardiophase.core.errors import InputError
 from cardiophase.core.recording import Recording
 from cardiophase.core.text import Text
+from cardiophase.files.containers.selection import owners
+from cardiophase.files.entries import Entry, entries_of
 from cardiophase.files.limits import MAX_SAMPLES, MAX_UPLOAD_BYTES
 from cardiophase.files.options import Options
-from cardiophase.files.reading import read_as
-
-_HEADER_BYTES = 1_000_000
+from cardiophase.files.reading import only_recording
+from cardiophase.files.source import MemoryFile
+from cardiophase.files.wfdb_record import find_header, read_wfdb
 
 
 def group_uploads(files: Mapping[str, bytes]) -> list[dict[str, bytes]]:
-    """One group for each recording. A WFDB header comes first in its group, with the files that belong to it."""
-    headers = sorted((name for name in files if name.endswith(".hea")), key=len)  # a record before its segments
-    owners: dict[str, str] = {}
-    for header in headers:
-        owner = owners.setdefault(header, header)
-        listed = set(re.findall(r"(?m)^[-\w.]+", files[header][:_HEADER_BYTES].decode(errors="replace")))
-        for name in files:
-            stem, _, suffix = _base(name).rpartition(".")
-            if _base(name) in listed or (stem in listed and suffix in {"hea", "atr", "qrs", "xws"}):
-                owners.setdefault(name, owner)
-    groups = {owners.get(name, name): dict[str, bytes]() for name in files}
+    """One group for each recording or zip. A WFDB header comes first in its group, with the files that belong to it."""
+    paths = {name.replace("\\", "/"): name for name in files}
+    owner = {paths[part]: paths[it] for part, it in owners(paths, lambda path: files[paths[path]]).items()}
+    groups = {owner.get(name, name): dict[str, bytes]() for name in files}
     for name in [*groups, *files]:
-        groups[owners.get(name, name)][name] = files[name]
+        groups[owner.get(name, name)][name] = files[name]
     return list(groups.values())
+
+
+def upload_entries(group: Mapping[str, bytes]) -> list[Entry]:
+    """The recording in one of `group_uploads`, or those in it if it is a zip."""
+    first = next(iter(group))
+    name = _base(first)[-200:]
+    if name.lower().endswith(".hea"):
+        return [Entry(name, partial(_read_record, group))]
+    return entries_of(MemoryFile(name, bytes(group[first])), name)
 
 
 def read_upload(
@@ -56,14 +61,17 @@ def read_upload(
     groups = group_uploads(files)
     if len(groups) != 1:
         raise InputError(Text("the upload holds {count} recordings; give one at a time", count=len(groups)))
-    first = next(iter(groups[0]))
+    return only_recording(upload_entries(groups[0]), Options(lead, rate_hz, unit, max_samples))
+
+
+def _read_record(group: Mapping[str, bytes], options: Options) -> Recording:
+    """The wfdb package reads only from disk."""
     try:
         with tempfile.TemporaryDirectory(prefix="cardiophase-") as folder:
-            for name, data in groups[0].items():
+            for name, data in group.items():
                 Path(folder, _on_disk(name)).write_bytes(data)
-            return read_as(
-                _base(first)[-200:], Path(folder, _on_disk(first)), Options(lead, rate_hz, unit, max_samples)
-            )
+            header = Path(folder, _on_disk(next(iter(group))))
+            return read_wfdb(find_header(header) or header, options)
     except OSError as error:
         raise InputError(Text("the upload cannot be kept while it is read").with_hint(str(error.strerror))) from error
 

@@ -4,7 +4,7 @@ import asyncio
 import logging
 from dataclasses import replace
 from itertools import accumulate, pairwise
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from starlette.datastructures import QueryParams
 from starlette.requests import Request
@@ -21,11 +21,15 @@ from cardiophase.recorder.session.sign_in import RefusedError, SignIn
 from cardiophase.recorder.status import Outcome
 from cardiophase.store import Person
 
+if TYPE_CHECKING:
+    from cardiophase.files.entries import Entry
+
 _log = logging.getLogger(__name__)
 
 # Far below what `cardiophase import` takes, since this shares a small computer's memory with the tests.
 MAX_BYTES = 50_000_000
 MAX_FILES = 50
+MAX_RECORDINGS = 200  # with those in zips
 LONGEST_S = 3600
 _MAX_SAMPLES = 4_000_000
 _MAX_UNPACKED = 3 * _MAX_SAMPLES  # over all leads
@@ -48,35 +52,31 @@ class UploadRoutes:
         if self._turn.locked():
             raise RefusedError("reading", "other files are being read", status=409)
         async with self._turn:
-            from cardiophase.files import group_uploads
-
+            query = request.query_params
             # An answer to a file's question belongs to the files that came with it.
-            shown, is_answer = daemon.bus.status.outcome, bool({"lead", "rate", "unit"} & set(request.query_params))
+            shown, is_answer = daemon.bus.status.outcome, bool({"lead", "rate", "unit"} & set(query))
             answers, gravest = [], shown if shown and shown.file and is_answer else None
-            for group in group_uploads(_split(await body(request, MAX_BYTES), request.query_params)):
+            files = _split(await body(request, MAX_BYTES), query)
+            for names, entry in await asyncio.to_thread(_entries, files, query.get("entry")):
                 if daemon.session.user is user:
                     daemon.session.stay()
-                answer, outcome = await asyncio.to_thread(self._answer, group, request.query_params, user.person)
+                answer, outcome = await asyncio.to_thread(self._answer, entry, names[0], query, user.person)
                 answer |= {key: one_line(words.sentence(answer[key])) for key in ("reason", "text") if answer.get(key)}
-                answers.append({"files": list(group), **answer})
+                answers.append({"files": names, **answer} | ({"entry": entry.name} if entry.within else {}))
                 gravest = max(filter(None, (outcome, gravest)), key=_gravity, default=None)
         if gravest and gravest is not shown and daemon.session.user is user and not daemon.session.busy:
             daemon.session.show(gravest)
         return JSONResponse(answers)
 
     def _answer(
-        self, group: dict[str, bytes], query: QueryParams, person: Person | None
+        self, entry: "Entry", uploaded_as: str, query: QueryParams, person: Person | None
     ) -> tuple[dict[str, Any], Outcome | None]:
-        from cardiophase.files import NeedsOption, read_upload
+        from cardiophase.files.options import NeedsOption, Options
 
-        name = one_line(next(iter(group)))[-200:]
+        name = one_line(entry.name.rpartition("/")[2] if entry.within else uploaded_as)[-200:]
         try:
-            recording = read_upload(
-                group,
-                lead=query.get("lead"),
-                rate_hz=_rate_hz(query),
-                unit=query.get("unit"),
-                max_samples=_MAX_UNPACKED,
+            recording = entry.read(
+                Options(query.get("lead"), _rate_hz(query), query.get("unit"), _MAX_UNPACKED, MAX_BYTES)
             )
             if recording.duration_s > LONGEST_S or len(recording.samples_mv) > _MAX_SAMPLES:
                 return {"problem": "too_long"}, None
@@ -100,6 +100,17 @@ class UploadRoutes:
         reason = reasons[0].text if reasons and verdict.set_by == "recorder" else None
         stored = outcome.test_id is not None
         return {"light": verdict.light, "act": verdict.act, "reason": reason, "stored": stored}, outcome
+
+
+def _entries(files: dict[str, bytes], only: str | None) -> list[tuple[list[str], "Entry"]]:
+    """Each recording, with the names of the files that it came in. A question is answered for `only` one of a zip."""
+    from cardiophase.files.uploads import group_uploads, upload_entries
+
+    found = [(list(group), entry) for group in group_uploads(files) for entry in upload_entries(group)]
+    found = [(names, entry) for names, entry in found if only in (None, entry.name)]
+    if len(found) > MAX_RECORDINGS:
+        raise RefusedError("too_many", f"at most {MAX_RECORDINGS} recordings are taken at once", status=413)
+    return found
 
 
 def _gravity(outcome: Outcome) -> tuple[int, bool]:

@@ -55,6 +55,10 @@ MESSAGES = {
     "two_phase_t": N_("The T wave goes both up and down, so it has no symmetry to measure."),
     "after_load": N_("This test came after exercise, so a faster heartbeat and a more symmetric T wave were allowed."),
     "other_lead": N_("This recording is not lead I. The light was made for lead I, and may be wrong on another lead."),
+    "filtered_by_maker": N_(
+        "This trace comes from a report, and was filtered by the device's maker. That can change its ST and T."
+    ),
+    "cut_flat": N_("Apple's report cuts the trace flat about 1 mV below its baseline, so deep waves may look smaller."),
     "long_gap": N_("Ten seconds or more of this recording are missing. The light says nothing of that time."),
     "jolts": N_(
         "For some seconds, large fast waves take the place of the beats. They were taken for movement, and the light "

@@ -1,16 +1,18 @@
 """A file's lines, whatever its encoding and line ending."""
 
 import codecs
+import io
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from pathlib import Path
 from typing import TextIO
 
 from cardiophase.core.errors import InputError
 from cardiophase.core.labels import MV_PER_UNIT, fold
 from cardiophase.core.text import Text
+from cardiophase.files.format import NotARecordingError
 from cardiophase.files.limits import MAX_LINE_CHARS
+from cardiophase.files.source import Source, part_of
 from cardiophase.files.units import SECONDS_PER_UNIT
 
 _SNIFF_BYTES = 65_536
@@ -21,25 +23,26 @@ _MARKS = (  # UTF-32's mark begins with UTF-16's, so it comes first
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
-_OTHER_FORMATS = {
-    rb"%PDF": Text("a PDF"),
-    rb"PK\x03\x04|\xd0\xcf\x11\xe0": Text("a spreadsheet or an archive"),
-    rb"\x1f\x8b": Text("a compressed file"),
-    rb"\x89PNG|\xff\xd8\xff": Text("a picture"),
-    rb"(?i)\s*<(?:\?xml|!doctype|html)": Text("an XML file or a web page"),
-}
 _NARROW = {0xFF00 + offset: 0x20 + offset for offset in range(1, 0x5F)}  # from full-width digits and signs
 _CYRILLIC_WORDS = {*MV_PER_UNIT, *SECONDS_PER_UNIT, "экг", "время", "частота", "отведение"}
 
 
 @contextmanager
-def open_lines(path: Path) -> Iterator[Iterator[str]]:
-    with path.open("rb") as file:
-        start = file.read(_SNIFF_BYTES)
+def open_lines(source: Source) -> Iterator[Iterator[str]]:
+    start = part_of(source, _SNIFF_BYTES)
     encoding = unicode_encoding(start)
-    _refuse_binary(start, encoding, path.suffix)
-    with path.open(encoding=encoding, errors="surrogateescape" if "utf-8" in encoding else "replace") as text:
+    _refuse_binary(start, encoding, source.suffix)
+    with io.TextIOWrapper(source.open("rb"), encoding, "surrogateescape" if "utf-8" in encoding else "replace") as text:
         yield _lines(text)
+
+
+def whole_text(raw: bytes) -> str:
+    """For formats whose names and numbers are ASCII, but for a micro sign. What a file declares is often untrue."""
+    encoding = unicode_encoding(raw[:_SNIFF_BYTES])
+    try:
+        return raw.decode(encoding).strip()
+    except UnicodeError:
+        return raw.decode("cp1252" if encoding == "utf-8" else encoding, errors="replace").strip()
 
 
 def decoded(raw: bytes) -> str:
@@ -83,16 +86,9 @@ def unicode_encoding(start: bytes) -> str:
 
 
 def _refuse_binary(start: bytes, encoding: str, suffix: str) -> None:
-    for pattern, kind in _OTHER_FORMATS.items():
-        if re.match(pattern, start):
-            raise InputError(
-                Text("it is {kind}; the formats that can be read are CSV, EDF, BDF, WFDB and .atc", kind=kind)
-            )
     text = start.decode(encoding, errors="replace")
-    if len(re.findall(r"[\x00-\x08\x0e-\x19]", text)) > len(text) / 50:
-        hint = (
-            Text("a WFDB data file needs its .hea header beside it")
-            if suffix == ".dat"
-            else Text("nor is it EDF, BDF, WFDB or .atc")
-        )
-        raise InputError(Text("it is not text; {hint}", hint=hint))
+    if len(re.findall(r"[\x00-\x08\x0e-\x19]", text)) <= len(text) / 50:
+        return
+    if suffix in (".dat", ".mat"):
+        raise InputError(Text("it is not text; if it is a WFDB data file, it needs its .hea header beside it"))
+    raise NotARecordingError(Text("it is not text, nor in any format that can be read"))

@@ -4,7 +4,6 @@ import logging
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import product
-from pathlib import Path
 
 import numpy as np
 
@@ -20,6 +19,7 @@ from cardiophase.files.leads import read_leads
 from cardiophase.files.limits import check_rate, rates_differ
 from cardiophase.files.options import NeedsOption, Options
 from cardiophase.files.packets import UnevenStampsError
+from cardiophase.files.source import Source, size_of
 from cardiophase.files.text.decoding import open_lines
 from cardiophase.files.text.preamble import (
     device_lines,
@@ -45,9 +45,13 @@ _BELIEVABLE_HZ = (20, 10 * MAX_RATE_HZ)  # stamps that give another rate are in 
 _UNIT_SPAN_ROWS = 1000  # several packets
 
 
-def read_delimited(path: Path, options: Options) -> Recording:
-    with open_lines(path) as lines:
-        table = parse_table(lines, path.stat().st_size)
+def read_delimited(source: Source, options: Options) -> Recording:
+    with open_lines(source) as lines:
+        table = parse_table(lines, size_of(source), options.max_samples)
+    return read_table(table, source.name, options)
+
+
+def read_table(table: Table, file_name: str, options: Options) -> Recording:
     if has_cut_rate(table.preamble):
         raise InputError(Text("its numbers were split at their decimal commas; use the file as the device wrote it"))
     if not any(names_ecg(column.name) for column in table.columns) and (cause := _unread(table, names_ecg)):
@@ -71,7 +75,7 @@ def read_delimited(path: Path, options: Options) -> Recording:
     recording = read_leads(names, options.lead, read, load)
     rate_hz = recording.rate_hz
     if options.rate_hz and (stated_hz := _rate_hint_hz(table.preamble)) and rates_differ(rate_hz, stated_hz):
-        _log.warning("%s: it states %g Hz, but is read at %.6g Hz", path.name, stated_hz, rate_hz)
+        _log.warning("%s: it states %g Hz, but is read at %.6g Hz", file_name, stated_hz, rate_hz)
     return recording
 
 

@@ -10,6 +10,7 @@ from itertools import pairwise
 from cardiophase.core.errors import InputError
 from cardiophase.core.labels import MV_PER_UNIT, words
 from cardiophase.core.text import Text
+from cardiophase.files.format import NotARecordingError
 from cardiophase.files.limits import MAX_COLUMNS
 from cardiophase.files.text.cells import Parser, is_missing, is_value, parser_for
 from cardiophase.files.text.preamble import stated_columns, stated_unit
@@ -105,7 +106,11 @@ def _body(head: Sequence[str]) -> list[str]:
     """Lines that are very likely samples."""
     lines = [line for line in head if re.search(r"\d", line) and not is_comment(line)]
     if not lines:
-        raise InputError(Text("it holds no samples") if any(map(str.strip, head)) else Text("it is empty"))
+        raise (
+            NotARecordingError(Text("it holds no samples"))
+            if any(map(str.strip, head))
+            else InputError(Text("it is empty"))
+        )
     return lines[min(len(lines) // 2, 50) :]  # past the titles
 
 
@@ -153,7 +158,7 @@ def _first_row(head: Sequence[str], separator: str, filled: Sequence[int]) -> in
         cells = [cells[i] for i in filled]
         if cells[0] and all(is_value(cell) or is_missing(cell) for cell in cells) and set(cells[0]) != {"-"}:
             return index
-    raise InputError(Text("it holds no column of numbers"))
+    raise NotARecordingError(Text("it holds no column of numbers"))
 
 
 def _with_damaged_rows(head: Sequence[str], first_row: int, separator: str, filled: Sequence[int]) -> int:

@@ -46,7 +46,7 @@ class Table:
     first_row: str = ""
 
 
-def parse_table(lines: Iterator[str], size_bytes: int) -> Table:
+def parse_table(lines: Iterator[str], size_bytes: int, max_samples: int = MAX_SAMPLES) -> Table:
     head = list(islice(lines, _HEAD_LINES))
     # Lines grow as their time stamps do, and a character may take two bytes, so this only stops the hopeless early.
     if head and size_bytes / (2 + max(map(len, head[-100:]))) > 2 * MAX_SAMPLES:
@@ -55,6 +55,7 @@ def parse_table(lines: Iterator[str], size_bytes: int) -> Table:
     rows, lines = _Rows(layout), chain(head[layout.first_row :], lines)
     while batch := list(islice(lines, _HEAD_LINES)):
         rows.add(batch)
+        check_length(rows.count, max_samples)
     first_row = "".join(head[layout.first_row : layout.first_row + 1])
     return Table(tuple(head[: layout.first_row]), rows.columns(), layout.unread, first_row)
 
@@ -71,7 +72,10 @@ class _Rows:
         if not self._add_plain(lines):
             for line in lines:
                 self._add_line(line)
-        check_length(self._count)
+
+    @property
+    def count(self) -> int:
+        return self._count
 
     def columns(self) -> tuple[Column, ...]:
         end = self._last_filled if self._last_filled - self._last_valid > _MAX_FOOTER_LINES else self._last_valid

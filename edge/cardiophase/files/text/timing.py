@@ -3,13 +3,10 @@
 import numpy as np
 
 from cardiophase.analysis.dsp.arrays import Floats
-from cardiophase.core.errors import InputError
-from cardiophase.core.text import Text
 from cardiophase.files.grid import check_steps, fit_rate, place
-from cardiophase.files.packets import UnevenStampsError, from_packets
+from cardiophase.files.packets import UnevenStampsError, check_forward, from_packets
 
 _GAP_STEPS = 2.5
-_MAX_STEP_BACK_S = 0.5  # more is another recording, or a clock that was set
 _MAX_PACKET_S = 2.5  # a longer step is a pause
 _MAX_SPARSE_SHARE = 0.6  # of the samples that have a stamp, if there is one a packet
 _MIN_WAITING_SHARE = 0.75  # of the time that passes between bursts, and not within them
@@ -24,9 +21,7 @@ def on_even_grid(values: Floats, times_s: Floats, stated_hz: float | None) -> tu
     stamped = np.isfinite(times_s)
     times_s = times_s[stamped]
     steps_s = np.diff(times_s)
-    if (backwards := steps_s < -_MAX_STEP_BACK_S).any():
-        cause = Text("its time runs backwards after {at_s:g} s", at_s=times_s[np.argmax(backwards)])
-        raise InputError(cause.with_hint("cut the file in two there"))
+    check_forward(times_s)
     if stamped[np.isfinite(values)].mean() <= _MAX_SPARSE_SHARE:
         rows, stamps_last = np.flatnonzero(stamped), bool(stamped[-1] and not stamped[0])
         edges = np.r_[0, rows + 1] if stamps_last else np.r_[rows, len(values)]

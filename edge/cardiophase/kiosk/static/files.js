@@ -4,6 +4,7 @@ import { send } from "./connection.js";
 import { button, closeDialog, entry, openDialog, refusalText } from "./dialog.js";
 import { byId, html } from "./dom.js";
 import { lightSign } from "./draw/thermometer.js";
+import { droppedFiles } from "./folders.js";
 import { text } from "./text.js";
 import { headlineOf } from "./verdict.js";
 
@@ -41,10 +42,10 @@ function upload(files, options) {
 }
 
 function answerItem(answer, files, options) {
-  const item = html("li", "", html("h3", "", answer.files[0]));
+  const item = html("li", "", html("h3", "", answer.entry?.split("/").pop() ?? answer.files[0]));
   const { light, problem, option, choices } = answer;
   const cause = answer.text;
-  const reply = (value) => void read(files, { ...options, [option]: value }, item);
+  const reply = (value) => void read(files, { ...options, ...(answer.entry && { entry: answer.entry }), [option]: value }, item);
   if (light) {
     item.append(html("p", "outcome", lightSign(light), `${text.lights[light].name}: ${headlineOf(answer)}`));
     if (answer.reason) item.append(html("p", "caption", answer.reason));
@@ -71,8 +72,8 @@ addEventListener("dragover", (event) => {
   zone.classList.add("over");
 });
 addEventListener("dragleave", () => zone.classList.remove("over"));
-addEventListener("drop", (event) => {
+addEventListener("drop", async (event) => {
   event.preventDefault();
   zone.classList.remove("over");
-  if (!zone.hidden) take([...event.dataTransfer.files]);
+  if (!zone.hidden) take(await droppedFiles(event.dataTransfer, MAX_FILES));
 });

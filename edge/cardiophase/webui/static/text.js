@@ -251,7 +251,7 @@ const build = () => ({
   saveAs: _("Save this test for a doctor"),
   downloads: { formats: { pdf: _("PDF report"), edf: "EDF+", json: "FHIR", csv: "CSV" } },
   dropHere: _("Have an ECG from a watch or another device? Drop the file here."),
-  dropFormats: _("CSV or text, EDF, BDF, Kardia .atc, .cph, or WFDB with all its files"),
+  dropFormats: _("A PDF from Apple Watch or Kardia, a zip from Apple Health, CSV, xlsx, EDF and others, or a folder of them"),
   chooseFile: _("Choose a file"),
   files: {
     dated: (iso) => (iso.includes("T00:00:00") ? day(iso) : moment(iso)), // a file may give no time of day

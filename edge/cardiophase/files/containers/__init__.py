@@ -1,0 +1,1 @@
+"""Folders and archives. Nothing in an archive is ever written to disk."""

@@ -1,0 +1,1 @@
+"""ECGs in XML and JSON."""

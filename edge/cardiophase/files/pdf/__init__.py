@@ -1,0 +1,1 @@
+"""The reports of Apple Watch and Kardia, whose pages draw every sample."""
