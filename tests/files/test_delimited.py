@@ -134,7 +134,7 @@ REFUSALS = {
     "it is empty": ("", {}),
     "no samples": ("time,ecg\n", {}),
     "'ecg' holds no samples": ("t,ecg\n" + rows("{t:.3f},"), {}),
-    "a PDF": ("%PDF-1.7\n1 0 obj", {}),
+    "this PDF file is damaged": ("%PDF-1.7\n1 0 obj", {}),
     "not text": (bytes(range(256)) * 9, {}),
     "give that with --rate": ("time,ecg\n" + rows("{n},{mv}"), {}),
     "does not say how many samples": ("Rate,120 bpm\necg\n" + rows("{mv}"), {}),
@@ -173,7 +173,7 @@ def test_the_size_limit_is_checked_before_reading(load, monkeypatch):
         load(PLAIN)
 
 
-def test_a_folder_or_a_missing_file_is_refused(tmp_path):
+def test_an_empty_folder_or_a_missing_file_is_refused(tmp_path):
     with pytest.raises(InputError, match="a folder"):
         read(tmp_path)
     with pytest.raises(InputError, match="No such file"):

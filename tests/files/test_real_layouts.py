@@ -3,7 +3,7 @@
 import pytest
 
 from cardiophase import analyze
-from cardiophase.files import NeedsOption, read
+from cardiophase.files import NeedsOption, read, read_all
 
 LAYOUTS = {  # the rate, and whether the gain is known
     "watch-en.csv": (512.508, True),
@@ -49,3 +49,34 @@ def test_a_serial_log_asks_for_its_rate(folder):
 def test_hum_alone_is_a_retry_with_the_reason(folder):
     result = screened(read(folder / "hum-only.csv"))
     assert (result.light, result.reasons[0].code) == ("retry", "mains_hum")
+
+
+NEW_LAYOUTS = {  # the rate, and the samples with their gaps
+    "aecg.xml": (500, 10_000),
+    "handheld-report.pdf": (300, 6000),
+    "health-export.zip": (512, 10_240),
+    "healthkit-fhir.json": (512, 10_240),
+    "movesense.json": (200, 4000),
+    "muse.xml": (500, 10_000),
+    "shimmer.csv.gz": (512, 10_240),
+    "short-column.csv": (200, 4000),
+    "strap-lost-packets.csv": (130, 3869),
+    "strap-packet-stamps.csv": (130, 2600),
+    "strap-phone-clock.csv": (130, 3869),
+    "strap-sheet.xlsx": (130, 2600),
+    "strap-step-back.csv": (130, 3869),
+    "watch-report.pdf": (512, 10_240),
+    "wellue.txt": (125, 2500),
+    "wfdb-headers": (300, 9000),
+}
+
+
+@pytest.mark.parametrize("name", NEW_LAYOUTS)
+def test_the_same_heart_in_other_makers_formats(recordings, name):
+    if not (path := recordings.parent / "new-files" / name).exists():
+        pytest.skip("no folder `new-files` beside the real recordings")
+    options = {"rate_hz": 200, "lead": "ecg"} if name == "short-column.csv" else {}
+    for _, recording in read_all(path, **options):
+        assert (recording.rate_hz, len(recording.samples_mv)) == pytest.approx(NEW_LAYOUTS[name], abs=0.01)
+        result = analyze(recording)
+        assert (result.light, result.heart_rate_bpm) == ("green", pytest.approx(68, abs=1))

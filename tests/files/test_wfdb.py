@@ -3,6 +3,7 @@ import sys
 import numpy as np
 import pytest
 
+from cardiophase.archive.sources import open_source
 from cardiophase.core.errors import InputError
 from cardiophase.files import read
 
@@ -81,3 +82,21 @@ def test_a_missing_extra_is_named(record, monkeypatch):
 def test_a_real_compressed_record(recordings):
     recording = read(recordings / "cinc2017" / "A00140.hea")
     assert (recording.rate_hz, recording.duration_s, recording.samples_mv[0]) == (300, 30, -0.077)
+
+
+@pytest.mark.parametrize(
+    ("first_line", "folder"),
+    [
+        ("r.mat 2 250 500 05-May-2020 09:49:17", ""),
+        ("r 2 250 500 10:00:00 01/02/199", ""),
+        ("r 2 250 0", ""),
+        ("made/r 2 250 500", "made/"),
+        ("mitdb/100 2 250 500", "../elsewhere/"),
+    ],
+)
+def test_an_odd_header_is_read_and_compressed(record, first_line, folder):
+    header = record().with_suffix(".hea")
+    signals = header.read_text().partition("\n")[2].replace("r.dat", f"{folder}r.dat")
+    header.write_text(f"{first_line}\n{signals}")
+    np.testing.assert_allclose(read(header).samples_mv, COUNTS[:, 1] / 200)
+    np.testing.assert_allclose(open_source(header, ["I"], None, None).samples(0, 500)[0], COUNTS[:, 1] / 200)

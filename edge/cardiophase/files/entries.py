@@ -26,6 +26,7 @@ from cardiophase.files.wfdb_record import find_header, read_wfdb
 from cardiophase.files.xlsx import is_document
 
 NO_RECORDING = Text("it holds no recording")
+_EMPTY_FOLDER = Text("it is a folder with no recording in it")
 
 
 @dataclass(frozen=True)
@@ -66,7 +67,7 @@ def entries_at(path: Path, name: str) -> list[Entry]:
     """Never empty, and it never raises: what cannot be listed is an entry that raises when it is read."""
     try:
         if path.is_dir() and not find_header(path):
-            return list(_in_folder(path, name)) or [_failing(name, InputError(NO_RECORDING))]
+            return list(_in_folder(path, name)) or [_failing(name, InputError(_EMPTY_FOLDER))]
         if path.is_file() and not find_header(path):
             return entries_of(path, name)
         if not path.exists() and (member := _member_at(path, name)):

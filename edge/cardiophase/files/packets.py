@@ -17,6 +17,7 @@ Rows = NDArray[np.intp]
 
 _CATCH_UP_S = 8.0  # a radio link that stalls for longer drops its packets
 _MAX_JITTER_S = 0.5
+_MAX_LOSS_SHARE = 0.35  # of the steps; with more losses than that, any stamps fit some rate
 _MAX_STEP_BACK_S = 0.5  # more is another recording, or a clock that was set
 _MAX_MISFIT_S = 0.1  # a misfit that is usual, and not one packet's
 _ROUNDS = 3  # of finding the losses at a rate, and the rate between the losses
@@ -92,7 +93,7 @@ def _timing(rows: Floats, times_s: Floats) -> _Timing | None:
         if not across @ along_s > 0:
             return None
         period_s = float(across @ along_s / (across @ across))
-    if jitter_s > _MAX_JITTER_S:
+    if jitter_s > _MAX_JITTER_S or is_loss.mean() > _MAX_LOSS_SHARE:
         return None
     levels_s = [np.median(part) for part in np.split(times_s - rows * period_s, np.flatnonzero(is_loss) + 1)]
     lost = np.zeros(len(sizes))

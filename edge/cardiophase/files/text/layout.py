@@ -138,6 +138,8 @@ def _has_lone_decimal_commas(body: Sequence[str]) -> bool:
         return False
     if all(re.fullmatch(r"\d+\.\d+", whole) for whole, _ in pairs):
         return False
+    if any(re.search(r"^\D?0\.|\.(?!\d{3}(?!\d))", whole) for whole, _ in pairs):
+        return False  # that point is no thousands separator, so the comma is no decimal mark
     wholes = [int(re.sub(r"\D", "", whole) or 0) for whole, _ in pairs]
     if sum(b > a for a, b in pairwise(wholes)) > 0.9 * len(wholes):
         return False  # a clock or a counter

@@ -53,6 +53,7 @@ const build = () => ({
     clinician_only: _("Only a clinician can change this list."),
     not_yours: _("Sign in first."),
     too_large: _("That is too much at once. The page takes up to 50 files and 50 MB."),
+    too_many: _("That is too many recordings at once. The page takes up to 200."),
     reading: _("Other files are being read. Try again in a moment."),
     storage: _("The recorder cannot use its storage. Tell whoever looks after it."),
   },
