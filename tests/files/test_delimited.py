@@ -178,6 +178,8 @@ def test_an_empty_folder_or_a_missing_file_is_refused(tmp_path):
         read(tmp_path)
     with pytest.raises(InputError, match="No such file"):
         read(tmp_path / "none.csv")
+    with pytest.raises(InputError, match="No such file"):
+        read("")
 
 
 @given(st.lists(st.tuples(st.integers(0, 600), st.text('0123456789.,;:-e"#\t \n\0µ', max_size=6)), max_size=5))

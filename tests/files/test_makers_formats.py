@@ -119,6 +119,21 @@ def test_a_sheet_is_read_as_a_csv_is(load):
     assert recording.lead_ii.lead == "II"
 
 
+def test_a_sheet_may_have_a_counter_and_flags_beside_a_nameless_signal(load):
+    rows = [(n, n / 250, 2048 + uv, n // 400) for n, uv in enumerate(ECG_UV.tolist())]
+    recording = load(made.workbook([("sample_index", "time_s", "amplitude_12bit", "quality_flag"), *rows]))
+    assert (recording.rate_hz, recording.calibrated) == (250, False)
+    np.testing.assert_array_equal(recording.samples_mv, 2048 + ECG_UV)
+
+
+def test_shimmer_names_its_leads_by_their_electrodes(load):
+    names = "\t".join(["S_Timestamp_Unix_CAL", *(f"S_ECG_{pair}_24BIT_CAL" for pair in ("LL-RA", "LA-RA", "Vx-RL"))])
+    lines = "".join(f"{1.6e12 + 4 * n:.16E}\t{2 * mv}\t{mv}\t{-mv}\t\n" for n, mv in enumerate(ECG_MV))
+    recording = load(gzip.compress(f'"sep=\t"\n{names}\t\nms\tmV\tmV\tmV\t\n{lines}'.encode()))
+    assert_is_the_ecg(recording)
+    np.testing.assert_allclose(recording.lead_ii.samples_mv, 2 * ECG_MV)
+
+
 def test_a_sheet_may_have_times_of_day_or_a_csv_in_one_column(load):
     rows = [(time(8, 15, n // 250, n % 250 * 4000), mv) for n, mv in enumerate(ECG_MV.tolist())]
     assert_is_the_ecg(load(made.workbook([("time", "mV"), *rows])))

@@ -30,10 +30,10 @@ def test_a_watch_report_gives_every_sample_its_time_and_two_notes(load, in_form)
     assert notes(recording) == {"filtered_by_maker", "cut_flat"}
 
 
-@pytest.mark.parametrize("pages", [[[], KARDIA_ROWS], [KARDIA_ROWS[:4], KARDIA_ROWS[4:]]])
+@pytest.mark.parametrize("pages", [[[], KARDIA_ROWS], [KARDIA_ROWS[:4], KARDIA_ROWS[4:]], [[], np.split(KARDIA_MV, 4)]])
 def test_kardias_rows_join_without_a_step_over_pages(load, pages):
     recording = load(report(pages, 300, KARDIA_TEXT))
-    assert_same_shape(recording, KARDIA_MV)
+    assert_same_shape(recording, KARDIA_MV, 0.001 if len(pages[1][0]) % 2 else 0.03)
     assert (recording.rate_hz, recording.recorded_at) == (300, datetime(2024, 3, 4, 8, 15, 30))
     assert notes(recording) == {"filtered_by_maker"}
 

@@ -45,11 +45,11 @@ async def test_of_a_dropped_health_folder_only_the_ecgs_are_sent(tab, data_dir, 
             await browser.send("Input.dispatchDragEvent", {"type": step, **drag})
         names = [f"export/electrocardiograms/{seconds}.csv" for seconds in (9, 10)]
         await expect(tab.locator(".answers h3")).to_have_text(names, timeout=30_000)
-        assert len(it.store.tests()) == 2
+        assert len(list(it.store.tests())) == 2
 
 
 async def test_too_many_recordings_are_refused_before_any_is_stored(data_dir, monkeypatch):
     monkeypatch.setattr(uploads, "MAX_RECORDINGS", 2)
     async with recorder_in(data_dir, "home") as it, it.browser() as screen:
         reply = await screen.post("files", params={"name": "all.zip", "size": len(ARCHIVE)}, content=ARCHIVE)
-        assert (reply.status_code, it.store.tests()) == (413, [])
+        assert (reply.status_code, list(it.store.tests())) == (413, [])

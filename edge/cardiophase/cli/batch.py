@@ -57,7 +57,7 @@ def run(
     from cardiophase.terminal.preload import load_models
 
     limits = options.loaded_settings(arguments).limits
-    files = [entry for file in arguments.files for entry in entries_at(Path(file), file)]
+    files = [entry for file in arguments.files for entry in entries_at(file)]
     read_file = partial(Entry.read, options=Options(arguments.lead, arguments.rate, arguments.unit))
     passed_over: list[Entry] = []
     order, kept = _by_date(files, read_file) if by_date and len(files) > 1 else (range(len(files)), {})

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from itertools import pairwise
 
 _SPELLINGS_MV = {
     1e3: "v volt volts в",
@@ -38,6 +39,7 @@ _NOT_ECG = re.compile(
 _STANDARD = {name.lower(): name for name in ("II", "III", "aVR", "aVL", "aVF", "CM5", "MCL1", "MCL6")}
 _STANDARD |= {f"v{number}": f"V{number}" for number in range(1, 10)}
 _ALIASES = {prefix + lead: lead for prefix in ("ml", "d", "lead", "ecg", "ekg") for lead in ("i", "ii", "iii")}
+_ELECTRODES = {("la", "ra"): "i", ("ll", "ra"): "ii", ("ll", "la"): "iii"}  # as Shimmer names its leads
 _NUMBERED = {"1": "i", "2": "ii", "3": "iii"}
 
 
@@ -60,6 +62,8 @@ def lead_key(name: str) -> str:
     """`ECG Lead I (mV)` is `i`."""
     name = re.sub(rf"(?i)({LEAD_WORDS})[ _]?([123](?!\d)|i+\b)", lambda m: f" {_NUMBERED.get(m[2], m[2])} ", name)
     parts = [word for word in words(name) if word not in MV_PER_UNIT and word not in UNKNOWN_GAIN]
+    if between := next(filter(None, map(_ELECTRODES.get, pairwise(parts))), None):
+        return between
     kept = [word for word in parts if not (re.fullmatch(f"{LEAD_WORDS}|in", word) or _is_plain_ecg(word))]
     return " ".join(_ALIASES.get(word, word) for word in kept or parts) or fold(name)
 

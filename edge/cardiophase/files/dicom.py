@@ -2,7 +2,6 @@
 
 import io
 import re
-import warnings
 from collections.abc import Iterator
 from datetime import datetime
 from typing import Any
@@ -14,7 +13,7 @@ from cardiophase.core.recording import Recording
 from cardiophase.core.text import Text
 from cardiophase.files.channel import Channel, scaled
 from cardiophase.files.dates import compact_moment
-from cardiophase.files.format import FileFormat, parsing
+from cardiophase.files.format import FileFormat, parsing, quiet
 from cardiophase.files.leads import NO_STRIP, lead_name, longest_of_each, read_leads
 from cardiophase.files.limits import check_parts
 from cardiophase.files.options import Options
@@ -37,8 +36,7 @@ def read_dicom(source: Source, options: Options) -> Recording:
     check_parts(sum(map(data.count, _ITEM_TAGS)), MAX_DICOM_ITEMS)
     if _DEFLATED in data:  # pydicom would unpack it without bound
         raise InputError(Text("this DICOM file is compressed; export it uncompressed"))
-    # It warns of every field that bends the standard, and parses each only when asked for it.
-    with parsing(_NAME), warnings.catch_warnings(action="ignore"):
+    with parsing(_NAME), quiet("pydicom"):
         dataset = pydicom.dcmread(io.BytesIO(data))
         leads = longest_of_each(_leads(dataset))
         recorded_at, order = _acquired_at(dataset), "<" if dataset.original_encoding[1] else ">"
@@ -47,7 +45,7 @@ def read_dicom(source: Source, options: Options) -> Recording:
     names = list(leads)
 
     def read(index: int) -> Recording:
-        with parsing(_NAME), warnings.catch_warnings(action="ignore"):
+        with parsing(_NAME), quiet("pydicom"):
             channel = _channel(names[index], *leads[names[index]], order)
         return channel.recording(options, recorded_at)
 

@@ -1,5 +1,6 @@
 """The recordings that a path or an upload stands for: itself, or those in it if it is a folder or a zip."""
 
+import errno
 import os
 import posixpath
 from collections.abc import Callable, Iterator
@@ -63,9 +64,12 @@ def named(name: str, cause: Text) -> Text:
     return cause.with_prefix(f"{name}: ")
 
 
-def entries_at(path: Path, name: str) -> list[Entry]:
+def entries_at(name: str) -> list[Entry]:
     """Never empty, and it never raises: what cannot be listed is an entry that raises when it is read."""
+    path = Path(name)
     try:
+        if not name:  # which `Path` takes for the whole working folder
+            raise FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT))
         if path.is_dir() and not find_header(path):
             return list(_in_folder(path, name)) or [_failing(name, InputError(_EMPTY_FOLDER))]
         if path.is_file() and not find_header(path):

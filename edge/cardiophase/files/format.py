@@ -1,5 +1,7 @@
 """What the reader of a format declares. `registry.FORMATS` lists them."""
 
+import logging
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -25,6 +27,19 @@ class NotARecordingError(InputError):
 
 def damaged(kind: str) -> InputError:
     return InputError(Text("this {kind} file is damaged or cut short", kind=kind))
+
+
+@contextmanager
+def quiet(library: str) -> Iterator[None]:
+    """A library reports each flaw that it works round, and real files have many."""
+    logger = logging.getLogger(library)
+    level = logger.level
+    logger.setLevel(logging.CRITICAL)
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    finally:
+        logger.setLevel(level)
 
 
 @contextmanager

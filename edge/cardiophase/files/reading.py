@@ -3,7 +3,6 @@
 import os
 from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
-from pathlib import Path
 
 from cardiophase.core.errors import InputError
 from cardiophase.core.recording import Recording
@@ -22,7 +21,7 @@ def read(
     Whatever cannot be read without guessing raises `InputError`, which names the file and the cause.
     A folder or a zip must hold just one recording; `read_all` reads several.
     """
-    return only_recording(entries_at(Path(path), str(Path(path))), Options(lead, rate_hz, unit))
+    return only_recording(entries_at(os.fspath(path)), Options(lead, rate_hz, unit))
 
 
 def read_all(
@@ -38,7 +37,7 @@ def read_all(
     Files that are no recordings are passed over. One that cannot be read raises `InputError`, unless `on_error`
     takes that, and then the rest are read.
     """
-    return _recordings(entries_at(Path(path), str(Path(path))), Options(lead, rate_hz, unit), on_error)
+    return _recordings(entries_at(os.fspath(path)), Options(lead, rate_hz, unit), on_error)
 
 
 def only_recording(entries: Sequence[Entry], options: Options) -> Recording:

@@ -20,7 +20,9 @@ from cardiophase.files.wfdb_record import find_header, read_wfdb
 
 def group_uploads(files: Mapping[str, bytes]) -> list[dict[str, bytes]]:
     """One group for each recording or zip. A WFDB header comes first in its group, with the files that belong to it."""
-    paths = {name.replace("\\", "/"): name for name in files}
+    paths = {_base(name): name for name in files}
+    if len(paths) < len(files):  # then their folders tell them apart
+        paths = {name.replace("\\", "/"): name for name in files}
     owner = {paths[part]: paths[it] for part, it in owners(paths, lambda path: files[paths[path]]).items()}
     groups = {owner.get(name, name): dict[str, bytes]() for name in files}
     for name in [*groups, *files]:

@@ -1,11 +1,10 @@
 """Excel workbooks, through openpyxl. A sheet's rows become lines for the reader of delimited text."""
 
 import re
-import warnings
 from collections.abc import Iterator
 from datetime import date, time
 from functools import partial
-from itertools import chain, filterfalse, islice
+from itertools import chain, islice
 from typing import Any
 
 from cardiophase.core.errors import InputError
@@ -14,10 +13,11 @@ from cardiophase.core.text import Text
 from cardiophase.files.containers import zip_file
 from cardiophase.files.documents.xml_document import check_xml
 from cardiophase.files.foreign import other_table
-from cardiophase.files.format import FileFormat, NotARecordingError, parsing
+from cardiophase.files.format import FileFormat, NotARecordingError, parsing, quiet
 from cardiophase.files.limits import MAX_COLUMNS, check_parts, check_size
 from cardiophase.files.options import NeedsOption, Options
 from cardiophase.files.source import Source
+from cardiophase.files.text.decoding import narrowed
 from cardiophase.files.text.delimited import read_table
 from cardiophase.files.text.table import parse_table
 
@@ -35,7 +35,8 @@ _OTHER_KINDS = {
     "Index/Document.iwa": "Apple Numbers / Pages",
 }
 _MAX_CELL_CHARS = 300
-_UNREAD_PART = re.compile(r"^xl/(?:calcChain\.xml|media/|charts/|drawings/)")
+_UNREAD_PART = re.compile(r"xl/(?:calcChain\.xml|media/|charts/|drawings/|printerSettings/)")
+_BLANK_OR_MARK = b" \t\r\n\0\xef\xbb\xbf\xfe\xff"
 _HEAD_ROWS = 5_000
 _CHUNK_BYTES = 1 << 18
 
@@ -51,7 +52,7 @@ def read_xlsx(source: Source, options: Options) -> Recording:
 
     _check(zip_file.Zip(source), options.max_unpacked_bytes)
     errors: list[InputError] = []
-    with source.open("rb") as file, warnings.catch_warnings(action="ignore"):  # about styles, which are not read
+    with source.open("rb") as file, quiet("openpyxl"):
         with parsing(_NAME):
             book = openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False)
         for sheet in [each for each in book.worksheets if each.sheet_state == "visible"][:MAX_SHEETS]:
@@ -68,12 +69,14 @@ def _check(archive: zip_file.Zip, max_bytes: int) -> None:
         kind = next((kind for member, kind in _OTHER_KINDS.items() if member in archive.names), None)
         raise other_table(kind) if kind else InputError(zip_file.NESTED)
     archive.check_total(archive.names, max_bytes)
-    for name in filterfalse(_UNREAD_PART.search, archive.names):
+    for name in archive.names:
         with archive.open(name) as part, parsing(_NAME):
             start = part.read(_CHUNK_BYTES)
+            if start.lstrip(_BLANK_OR_MARK)[:1] not in (b"<", b""):
+                continue  # a picture, or a printer's settings
             if not name.startswith("xl/worksheets/"):
                 check_size(archive.size_of(name), MAX_OTHER_PART_BYTES)
-            if b"<" in start[:4]:
+            if start and not _UNREAD_PART.match(name):
                 check_xml(chain([start], iter(partial(part.read, _CHUNK_BYTES), b"")), streamed=("row", "si"))
 
 
@@ -99,7 +102,7 @@ def _rows(sheet: Any) -> Iterator[list[str]]:
 
 def _text(cell: object) -> str:
     if isinstance(cell, str):
-        return re.sub(r"[\t\r\n]", " ", cell[:_MAX_CELL_CHARS])
+        return narrowed(re.sub(r"[\t\r\n]", " ", cell[:_MAX_CELL_CHARS]))
     if isinstance(cell, date | time):
         return cell.isoformat()
     if isinstance(cell, float) and cell.is_integer():

@@ -26,6 +26,7 @@ from cardiophase.files.units import SECONDS_PER_UNIT
 
 _NAME = "FHIR"
 _ECG_CODE = 131328  # MDC_ECG_ELEC_POTL; a lead's code is this plus its number
+_HEALTHKIT_RATE = "HKElectrocardiogram.SamplingFrequency"
 _OUR_PART = re.compile(r"(.+\.ecg)(?:-(\d+))?")  # the id of each Observation that our export cuts a waveform into
 _NO_SAMPLE = re.compile(r"(?<!\S)[ELU](?!\S)")
 
@@ -36,8 +37,9 @@ def read_fhir(source: Source, options: Options) -> Recording:
         observations = _one_recording([each for each in resources if any(_sampled(each))])
         parts: dict[str, list[Json]] = defaultdict(list)
         for observation in observations:
+            stated = _stated_period(observation)
             for holder in _sampled(observation):
-                parts[_name(holder)].append(holder["valueSampledData"])
+                parts[_name(holder)].append(holder["valueSampledData"] | stated)
         recorded_at, is_ours = _effective_at(observations[0]), any(map(_is_our_device, resources))
     names = list(parts)
     check_parts(len(names), MAX_COLUMNS)
@@ -89,7 +91,7 @@ def _codes(holder: Json) -> list[str]:
 def _joined(name: str, parts: list[Json], max_samples: int) -> Channel:
     """A long waveform comes in several components, or several Observations."""
     kinds = {(_rate_hz(sampled), _unit(sampled)) for sampled in parts}
-    if len(kinds) > 1 or any(sampled.get("dimensions", 1) != 1 for sampled in parts):
+    if len(kinds) > 1 or any(float(sampled.get("dimensions", 1)) != 1 for sampled in parts):
         raise InputError(Text("its lead {name} mixes rates, units or dimensions", name=name[:40]))
     pieces, count = [], 0
     for sampled in parts:
@@ -97,6 +99,14 @@ def _joined(name: str, parts: list[Json], max_samples: int) -> Channel:
         check_length(count := count + len(counts), max_samples)
         pieces.append(scaled(counts, float(sampled.get("factor", 1)), float(sampled.get("origin", {}).get("value", 0))))
     return Channel(name, np.concatenate(pieces), *kinds.pop())
+
+
+def _stated_period(observation: Json) -> Json:
+    """HealthKit's own rate, where an app passes it on, is surer than the period that the app works out."""
+    rates = (
+        each.get("valueQuantity", {}) for each in observation.get("component", ()) if _HEALTHKIT_RATE in _codes(each)
+    )
+    return next(({"period": 1000 / float(rate["value"])} for rate in rates if rate.get("value")), {})
 
 
 def _rate_hz(sampled: Json) -> float:

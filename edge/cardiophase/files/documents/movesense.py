@@ -62,10 +62,10 @@ def _field(packet: Json, name: str) -> Any:
 
 def _started_at(documents: list[Any], first_stamp_s: float) -> datetime | None:
     clock = next((each for _, each in objects_in(documents) if "utcTime" in each), {})
-    utc_us, relative_ms = clock.get("utcTime"), _field(clock, "relativeTime")
-    if not (isinstance(utc_us, int) and isinstance(relative_ms, int)):
+    try:
+        started_us = float(clock["utcTime"]) + (first_stamp_s * 1000 - float(_field(clock, "relativeTime"))) * 1000
+    except (KeyError, TypeError, ValueError):
         return None
-    started_us = utc_us + (first_stamp_s * 1000 - relative_ms) * 1000
     if not _UTC_RANGE_US[0] < started_us < _UTC_RANGE_US[1]:
         return None
     return moment_in(datetime.fromtimestamp(started_us / 1e6, UTC).isoformat())

@@ -1,10 +1,10 @@
 """The stroked lines and the text of a PDF's pages, through pypdf and within limits."""
 
 import io
-import logging
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ import numpy as np
 from cardiophase.analysis.dsp.arrays import Floats
 from cardiophase.core.errors import InputError
 from cardiophase.core.text import Text
-from cardiophase.files.format import NotARecordingError, parsing
+from cardiophase.files.format import NotARecordingError, parsing, quiet
 from cardiophase.files.limits import check_depth, check_parts, check_unpacked
 from cardiophase.files.source import Source, whole
 
@@ -25,9 +25,6 @@ _STREAM_COST = 100  # in operations, so that empty drawings that call each other
 _STROKES = {b"S", b"s", b"B", b"B*", b"b", b"b*"}
 _OTHER_ENDS = {b"f", b"F", b"f*", b"n"}
 _CURVES = {b"c", b"v", b"y"}
-
-logging.getLogger("pypdf").addHandler(logging.NullHandler())
-logging.getLogger("pypdf").propagate = False  # it reports each flaw that it works round
 
 
 @dataclass(frozen=True)
@@ -44,7 +41,7 @@ def open_pages(source: Source) -> Iterator[Iterator[Page]]:
     kinds = ("array_based_stream", "lzw", "run_length", "zlib", "brotli", "ascii85")
     limits: dict[str, Any] = {f"{kind}_maximum_output_length": MAX_STREAM_BYTES for kind in kinds}
     limits |= {"stream_parsing_work_maximum_count": MAX_OPERATIONS, "jbig2dec_binary": None}
-    with parsing("PDF"), np.errstate(all="raise", under="ignore"), pypdf.apply_configuration(**limits):
+    with parsing("PDF"), quiet("pypdf"), np.errstate(all="raise", under="ignore"), pypdf.apply_configuration(**limits):
         try:
             reader = pypdf.PdfReader(io.BytesIO(data))
             if len(reader.pages) > MAX_PAGES:
@@ -52,7 +49,7 @@ def open_pages(source: Source) -> Iterator[Iterator[Page]]:
                     Text("it is a PDF of over {limit} pages, and so no ECG report", limit=MAX_PAGES)
                 )
             pen = _Pen(reader)
-            yield (Page(pen.lines_of(page), page.extract_text) for page in reader.pages)
+            yield (Page(pen.lines_of(page), partial(_text_of, page)) for page in reader.pages)
         except (pypdf.errors.FileNotDecryptedError, pypdf.errors.DependencyError) as error:
             raise InputError(Text("it is locked with a password; save a copy without one")) from error
         except pypdf.errors.LimitReachedError as error:
@@ -104,6 +101,12 @@ class _Pen:
         self._operations += _STREAM_COST + len(stream.operations)
         check_parts(self._operations, MAX_OPERATIONS)
         return stream.operations
+
+
+def _text_of(page: Any) -> str:
+    with suppress(Exception):  # an odd font must not cost the trace
+        return str(page.extract_text())
+    return ""
 
 
 def _form(resources: Any, name: str) -> Any:

@@ -22,6 +22,7 @@ from cardiophase.files.source import Source
 _PT_PER_MM = 72 / 25.4
 _USUAL_MM_PER_S = 25.0
 _RATE_TOLERANCE = 0.01  # a page that was fitted to other paper is off by 3 % or more
+_ROUNDING_HZ = 0.05  # what rounded coordinates can do to the rate
 _SIX_LEADS = ("I", "II", "III", "aVR", "aVL", "aVF")
 _MAX_LIMB_MISFIT = 0.2  # of lead II, which is the sum of leads I and III
 # Searched in text without spaces, since kerning puts them anywhere.
@@ -38,15 +39,14 @@ _BIRTH = re.compile(r"birth|\bdob\b|geb|naiss|nac|nasc|рожд|народж", r
 @dataclass(frozen=True)
 class _Maker:
     rate_hz: float
-    rows_share_a_point: bool
     has_one_page: bool
     fixed_mm_per_mv: float | None
     notes: tuple[str, ...]
 
 
 _MAKERS = (
-    _Maker(512, False, True, 10, ("filtered_by_maker", "cut_flat")),  # Apple
-    _Maker(300, True, False, None, ("filtered_by_maker",)),  # Kardia
+    _Maker(512, True, 10, ("filtered_by_maker", "cut_flat")),  # Apple
+    _Maker(300, False, None, ("filtered_by_maker",)),  # Kardia
 )
 
 
@@ -68,10 +68,10 @@ def read_report(source: Source, options: Options) -> Recording:
         raise InputError(Text("it holds {count} recordings; save each as a file of its own", count=count))
     leads, mm_per_mv = _leads(sheets), sheets[0].mm_per_mv or maker.fixed_mm_per_mv
     names, rate_hz = list(leads), float(np.median([sheet.rate_hz for sheet in sheets]))
-    rate_hz = maker.rate_hz if abs(rate_hz - maker.rate_hz) < 0.05 else round(rate_hz, 2)
+    rate_hz = maker.rate_hz if abs(rate_hz - maker.rate_hz) < _ROUNDING_HZ else round(rate_hz, 2)
 
     def read(index: int) -> Recording:
-        heights_mm = joined(leads[names[index]], share_a_point=maker.rows_share_a_point) / _PT_PER_MM
+        heights_mm = joined(leads[names[index]], maker.rate_hz) / _PT_PER_MM
         values, unit = (heights_mm / mm_per_mv, "mV") if mm_per_mv else (heights_mm, "")
         channel = Channel(names[index], values, rate_hz, unit, notes=maker.notes)
         return channel.recording(options, times[0] if times else None)

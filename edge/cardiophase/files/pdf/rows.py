@@ -34,13 +34,14 @@ def trace_rows(lines: Iterable[Floats]) -> tuple[list[Floats], float]:
     return sorted((_row(group, step_pt) for group in grouped), key=lambda row: -float(np.nanmedian(row))), step_pt
 
 
-def joined(rows: Sequence[Floats], *, share_a_point: bool) -> Floats:
+def joined(rows: Sequence[Floats], rate_hz: float) -> Floats:
     """One trace about zero. Each row is moved to go on from the last, since its own median would leave a step."""
     parts = [rows[0]]
-    for row in rows[1:]:
-        before = parts[-1]
-        rise = 0.0 if share_a_point else np.nan_to_num((before[-1] - before[-2] + row[1] - row[0]) / 2)
-        parts.append((row - row[0] + before[-1] + rise)[int(share_a_point) :])
+    for before, row in pairwise(rows):
+        # Kardia draws a row up to the very half second at which the next begins, so both have that sample.
+        is_shared = (len(before) - 1) % round(rate_hz / 2) == 0
+        rise = 0.0 if is_shared else (before[-1] - before[-2] + row[1] - row[0]) / 2
+        parts.append((row - row[0] + parts[-1][-1] + rise)[int(is_shared) :])
     trace = np.concatenate(parts)
     return trace - float(np.nanmedian(trace))
 

@@ -50,6 +50,8 @@ def _decimal_mark(numbers: Sequence[str]) -> str:
     telling = [number for number in marked if not _MAYBE_THOUSANDS.fullmatch(number)]
     marks = [max(".,", key=number.rfind) for number in telling or marked]
     mark = max(".,", key=marks.count)
+    if not telling and any(number.count(mark) > 1 for number in marked):  # no number has two decimal marks
+        return "." if mark == "," else ","
     # Beside 987, and with never a 0,5 or a 1,25, the cell 1,002 is a thousand and two.
     if marked and not telling and any(re.fullmatch(r"\D?\d{3}", number) for number in numbers):
         return "." if mark == "," else ","

@@ -49,6 +49,10 @@ def decoded(raw: bytes) -> str:
     return _mend(raw.decode(errors="surrogateescape"))
 
 
+def narrowed(text: str) -> str:
+    return text.translate(_NARROW)
+
+
 def _lines(text: TextIO) -> Iterator[str]:
     while line := text.readline(MAX_LINE_CHARS + 1):
         if len(line) > MAX_LINE_CHARS:
@@ -57,7 +61,7 @@ def _lines(text: TextIO) -> Iterator[str]:
                     "it has a line of over {limit:,} characters; put each sample on its own line", limit=MAX_LINE_CHARS
                 )
             )
-        yield (line if line.isascii() else _mend(line).translate(_NARROW)).strip("\n\0\x1a\ufeff")
+        yield (line if line.isascii() else narrowed(_mend(line))).strip("\n\0\x1a\ufeff")
 
 
 def _mend(line: str) -> str:

@@ -90,10 +90,11 @@ def find_layout(head: Sequence[str]) -> Layout:
 
 def _short_columns(head: Sequence[str], first_row: int, separator: str, width: int) -> list[tuple[str, ...]]:
     """The last columns, if the header names them and most rows end before them."""
-    header = next((split(line, separator) for line in reversed(head[:first_row]) if line.strip()), [])
+    above = (split(line, separator) for line in reversed(head[:first_row]) if line.strip())
+    header = next((cells for cells in above if not any(map(is_value, cells))), [])  # past any damaged first row
     while header and not header[-1]:
         header.pop()
-    if len(header) <= width or len(header) > MAX_COLUMNS or any(map(is_value, header)):
+    if not width < len(header) <= MAX_COLUMNS:
         return []
     rows = [split(line, separator) for line in head[first_row:] if not is_comment(line)]
     longer = [row for row in rows if len(row) > width]
