@@ -81,14 +81,16 @@ def test_a_damaged_recording_is_not_passed_over(holding):
 
 
 def test_the_command_gives_a_result_each_and_names_the_rest(holding, capsys):
-    assert cli.main(["analyze", str(path := holding(MIXED)), "--json"]) == 0
+    path = holding(MIXED)
+    assert cli.main(["analyze", str(path), "--json"]) == 0
     out, err = capsys.readouterr()
     assert [json.loads(line)["file"] for line in out.splitlines()] == [name for name, _ in read_all(path)]
     assert err == f"{path}: passed over what is no recording: notes.txt, photo.png\n"
 
 
 def test_holding_no_recording_is_an_error_of_one_line(holding, capsys):
-    assert cli.main(["analyze", str(path := holding({"a.png": PICTURE, "b.png": PICTURE}))]) == 1
+    path = holding({"a.png": PICTURE, "b.png": PICTURE})
+    assert cli.main(["analyze", str(path)]) == 1
     assert capsys.readouterr() == (
         "",
         f"cardiophase: {path}: it holds no recording that can be read, only a.png, b.png\n",

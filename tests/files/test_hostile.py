@@ -31,7 +31,7 @@ FOREIGN = {
     "OpenDocument": zipped({"META-INF/manifest.xml": "<a/>"}),
     "web page": b"<!DOCTYPE html><html></html>",
     "XML file of <gpx>": b"<gpx>\n<a>1</a>\n</gpx>",
-    "give the whole zip": b'<?xml version="1.0"?>\n<!DOCTYPE HealthData [\n<!ELEMENT a (b)>\n]>\n<HealthData locale="en">',
+    "give the whole zip": b'<?xml version="1.0"?>\n<!DOCTYPE HealthData [\n<!ELEMENT a (b)>\n]>\n<HealthData>',
     "JSON, but neither": b'{"ecg": [1, 2, 3]}',
     "FHIR, but holds no waveform": b'{"resourceType": "Patient"}',
 }
@@ -141,10 +141,10 @@ FUZZED = {
 
 
 @pytest.mark.parametrize("kind", FUZZED)
-def test_damage_gives_a_recording_or_a_refusal_of_one_line(kind, rounds=60):
+def test_damage_gives_a_recording_or_a_refusal_of_one_line(kind):
     write, spoil = FUZZED[kind]
     original, rng = write(), random.Random(kind)
-    for _ in range(rounds):
+    for _ in range(60):
         try:
             outcome = read_upload(spoil(original, rng))
         except InputError as error:
