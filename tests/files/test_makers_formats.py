@@ -112,7 +112,11 @@ def test_a_real_dicom_file_is_read_as_pydicom_scales_it(load):
 def test_a_sheet_is_read_as_a_csv_is(load):
     remarks = {0: "taken at rest", 2: "250 samples", 700: "moved"}
     rows = [(uv, 2 * uv, None, remarks.get(n)) for n, uv in enumerate(ECG_UV.tolist())]
-    data = made.workbook([["About this study"]], [["My ECG"], [], ["Lead I (µV)", "Lead II (µV)"], *rows])
+    data = made.workbook(
+        [["About this study"]],
+        [["Age", 54], ["Weight", 71], ["Height", 170]],
+        [["My ECG"], [], ["Lead I (µV)", "Lead II (µV)"], *rows],
+    )
     with pytest.raises(NeedsOption, match="--rate"):
         load(data)
     assert_is_the_ecg(recording := load(data, rate_hz=250))

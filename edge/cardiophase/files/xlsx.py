@@ -37,6 +37,7 @@ _OTHER_KINDS = {
 _MAX_CELL_CHARS = 300
 _UNREAD_PART = re.compile(r"xl/(?:calcChain\.xml|media/|charts/|drawings/|printerSettings/)")
 _BLANK_OR_MARK = b" \t\r\n\0\xef\xbb\xbf\xfe\xff"
+_MIN_SHEET_S = 2.0  # a sheet with fewer numbers is rather a summary
 _HEAD_ROWS = 5_000
 _CHUNK_BYTES = 1 << 18
 
@@ -52,15 +53,22 @@ def read_xlsx(source: Source, options: Options) -> Recording:
 
     _check(zip_file.Zip(source), options.max_unpacked_bytes)
     errors: list[InputError] = []
+    short: list[Recording] = []
     with source.open("rb") as file, quiet("openpyxl"):
         with parsing(_NAME):
             book = openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False)
         for sheet in [each for each in book.worksheets if each.sheet_state == "visible"][:MAX_SHEETS]:
             try:
-                return read_table(parse_table(_lines(sheet), 0, options.max_samples), source.name, options)
+                recording = read_table(parse_table(_lines(sheet), 0, options.max_samples), source.name, options)
             except InputError as error:
                 errors.append(error)
+            else:
+                if recording.duration_s >= _MIN_SHEET_S:
+                    return recording
+                short.append(recording)
     errors.sort(key=lambda error: (not isinstance(error, NeedsOption), isinstance(error, NotARecordingError)))
+    if short and not (errors and isinstance(errors[0], NeedsOption)):
+        return short[0]
     raise errors[0] if errors else InputError(Text("it is empty"))
 
 

@@ -97,7 +97,7 @@ def _decoded(data: bytes, kind: str, max_bytes: int) -> Counts:
     if kind == "212":  # two samples in three bytes, of which the middle one has the high bits of both
         low, high, next_low = np.frombuffer(data + bytes(-len(data) % 3), np.uint8).reshape(-1, 3).T.astype(np.int16)
         pairs = np.c_[low | (high & 0x0F) << 8, next_low | (high & 0xF0) << 4].ravel()[: len(data) * 2 // 3]
-        return np.where(pairs < 0x800, pairs, pairs - 0x1000)
+        return np.asarray((pairs ^ 0x800) - 0x800, np.int16)
     if kind == "80":
         return np.frombuffer(data, np.uint8).astype(np.int16) - 128
     return np.frombuffer(data, f"<i{_BITS[kind] // 8}", len(data) * 8 // _BITS[kind])
