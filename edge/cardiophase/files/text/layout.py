@@ -10,6 +10,7 @@ from itertools import pairwise
 from cardiophase.core.errors import InputError
 from cardiophase.core.labels import MV_PER_UNIT, words
 from cardiophase.core.text import Text
+from cardiophase.files.format import NotARecordingError
 from cardiophase.files.limits import MAX_COLUMNS
 from cardiophase.files.text.cells import Parser, is_missing, is_value, parser_for
 from cardiophase.files.text.preamble import stated_columns, stated_unit
@@ -17,6 +18,7 @@ from cardiophase.files.units import SECONDS_PER_UNIT, is_mangled, unit_of
 
 _WHOLE_LINE = "\n"
 _SPACES = " "
+_SPARSE_SHARE = 0.5
 _COMMENT = re.compile(r"""\s*"?(?:#(?!N/A|NV|[A-Z/0]+[!?])|//|%)+\s*""")
 _DAMAGED_NUMBER = re.compile(r"[-+−]?[.,]?\d[^\s/:]*")
 _DATE_OR_RATE = re.compile(r"\d+([-.])\d+\1\d+|.*hz", re.IGNORECASE)
@@ -62,9 +64,15 @@ def find_layout(head: Sequence[str]) -> Layout:
         )
     columns = list(zip(*(row for row in rows if len(row) == width), strict=True))
     parsers = tuple(parser_for(column) for column in columns)
-    filled = [i for i, column in enumerate(columns) if parsers[i] and not all(map(is_missing, column))]
+    present = {i: sum(not is_missing(cell) for cell in column) for i, column in enumerate(columns) if parsers[i]}
+    # A column with a stamp a packet, or with remarks, does not tell where the samples begin.
+    filled = [i for i, count in present.items() if count > _SPARSE_SHARE * max(present.values())]
     first_row = _with_damaged_rows(head, _first_row(head, separator, filled), separator, filled)
     used = max(i for i, column in enumerate(columns, 1) if any(column))  # the rest are trailing separators
+    if short := _short_columns(head, first_row, separator, width):
+        parsers += tuple(map(parser_for, short))
+        columns += short
+        used = width = len(columns)
     described = stated_columns(head[:first_row])
     names = (
         (*described, *[""] * (width - used))
@@ -80,11 +88,30 @@ def find_layout(head: Sequence[str]) -> Layout:
     return Layout(separator, parsers, names, first_row, blank_is_gap=used == 1, unread=unread)
 
 
+def _short_columns(head: Sequence[str], first_row: int, separator: str, width: int) -> list[tuple[str, ...]]:
+    """The last columns, if the header names them and most rows end before them."""
+    above = (split(line, separator) for line in reversed(head[:first_row]) if line.strip())
+    header = next((cells for cells in above if not any(map(is_value, cells))), [])  # past any damaged first row
+    while header and not header[-1]:
+        header.pop()
+    if not width < len(header) <= MAX_COLUMNS:
+        return []
+    rows = [split(line, separator) for line in head[first_row:] if not is_comment(line)]
+    longer = [row for row in rows if len(row) > width]
+    if not longer or (separator == "," and _has_split_decimals(longer)):
+        return []
+    return [tuple(row[i] for row in longer if len(row) > i) for i in range(width, len(header))]
+
+
 def _body(head: Sequence[str]) -> list[str]:
     """Lines that are very likely samples."""
     lines = [line for line in head if re.search(r"\d", line) and not is_comment(line)]
     if not lines:
-        raise InputError(Text("it holds no samples") if any(map(str.strip, head)) else Text("it is empty"))
+        raise (
+            NotARecordingError(Text("it holds no samples"))
+            if any(map(str.strip, head))
+            else InputError(Text("it is empty"))
+        )
     return lines[min(len(lines) // 2, 50) :]  # past the titles
 
 
@@ -112,6 +139,8 @@ def _has_lone_decimal_commas(body: Sequence[str]) -> bool:
         return False
     if all(re.fullmatch(r"\d+\.\d+", whole) for whole, _ in pairs):
         return False
+    if any(re.search(r"^\D?0\.|\.(?!\d{3}(?!\d))", whole) for whole, _ in pairs):
+        return False  # that point is no thousands separator, so the comma is no decimal mark
     wholes = [int(re.sub(r"\D", "", whole) or 0) for whole, _ in pairs]
     if sum(b > a for a, b in pairwise(wholes)) > 0.9 * len(wholes):
         return False  # a clock or a counter
@@ -132,7 +161,7 @@ def _first_row(head: Sequence[str], separator: str, filled: Sequence[int]) -> in
         cells = [cells[i] for i in filled]
         if cells[0] and all(is_value(cell) or is_missing(cell) for cell in cells) and set(cells[0]) != {"-"}:
             return index
-    raise InputError(Text("it holds no column of numbers"))
+    raise NotARecordingError(Text("it holds no column of numbers"))
 
 
 def _with_damaged_rows(head: Sequence[str], first_row: int, separator: str, filled: Sequence[int]) -> int:

@@ -53,6 +53,7 @@ const build = () => ({
     clinician_only: _("Only a clinician can change this list."),
     not_yours: _("Sign in first."),
     too_large: _("That is too much at once. The page takes up to 50 files and 50 MB."),
+    too_many: _("That is too many recordings at once. The page takes up to 200."),
     reading: _("Other files are being read. Try again in a moment."),
     storage: _("The recorder cannot use its storage. Tell whoever looks after it."),
   },
@@ -252,7 +253,7 @@ const build = () => ({
   saveAs: _("Save this test for a doctor"),
   downloads: { formats: { pdf: _("PDF report"), edf: "EDF+", json: "FHIR", csv: "CSV" } },
   dropHere: _("Have an ECG from a watch or another device? Drop the file here."),
-  dropFormats: _("CSV or text, EDF, BDF, Kardia .atc, .cph, or WFDB with all its files"),
+  dropFormats: _("A PDF from Apple Watch or Kardia, a zip from Apple Health, CSV, xlsx, EDF and others, or a folder of them"),
   chooseFile: _("Choose a file"),
   files: {
     dated: (iso) => (iso.includes("T00:00:00") ? day(iso) : moment(iso)), // a file may give no time of day
