@@ -6,10 +6,11 @@ import pytest
 
 from cardiophase.cli import main
 from cardiophase.core.errors import InputError
+from cardiophase.files.csv_writer import write_csv
 from cardiophase.settings import policy
 from cardiophase_clinic.database import feed_pages, tables
 from cardiophase_sync.delivery import payloads
-from tests.support.site import ROSTER
+from tests.support.site import RECORDING, ROSTER
 from tests.support.visits import AF, beat, showing
 
 either = pytest.mark.parametrize("site", ["sqlite", "postgresql"], indirect=True)
@@ -212,7 +213,8 @@ async def test_a_roster_makes_a_recorder_a_sites_kiosk_unless_it_is_told_otherwi
     assert policy.in_force(site.hall.folder).people.on_site
     (site.gate.folder / "settings.toml").write_text('[people]\nmode = "home"')
     assert not policy.in_force(site.gate.folder).people.on_site
-    assert main(["import", "any.csv", "--person", "9999", "--data-dir", str(site.hall.folder)]) == 1
+    write_csv(file := site.hall.folder / "any.csv", RECORDING)
+    assert main(["import", str(file), "--person", "9999", "--data-dir", str(site.hall.folder)]) == 1
     assert "nobody on the roster has the number 9999" in capsys.readouterr().err
 
 
