@@ -96,3 +96,10 @@ def test_the_report_draws_lead_ii_and_the_csv_says_where_it_is():
     text = " ".join(pages(export(".pdf", BOTH, RESULT.to_dict(), About())))
     assert all(words in text for words in ("Lead I ·", "Lead II ·", "recorded after lead I"))
     assert b"Lead II is in the EDF+" in export(".csv", BOTH, RESULT, About())
+
+
+def test_the_summary_shows_the_lead_that_has_the_finding(data_dir, tmp_path):
+    store = Store(data_dir)
+    store.add(BOTH, RESULT, source="sensor", origin="olimex", person=store.person("Ann").id)
+    assert main(["summary", str(tmp_path / "ann.pdf"), "--person", "Ann"]) == 0
+    assert "Lead II ·" in " ".join(pages((tmp_path / "ann.pdf").read_bytes()))

@@ -16,6 +16,7 @@ from cardiophase.core.errors import InputError
 from cardiophase.core.saving import check_writable, save
 from cardiophase.core.subject import UNKNOWN, Subject
 from cardiophase.files.csv_writer import leads_csv
+from cardiophase.terminal.output import tell
 from cardiophase_sync.codec import PAIR, Block, Header, Reader, write_record
 
 Step = Callable[[str], AbstractContextManager[None]]  # entered once for each block, with its time in the record
@@ -61,6 +62,8 @@ def opened(path: Path, leads: Sequence[str] = ()) -> Iterator[Reader]:
         read_headers(record := file.read())
         if len(leads) > 1:
             raise InputError(f"{path}: its leads I and II are not simultaneous, so write them one by one")
+        if not leads:
+            tell("This record holds two leads. This is lead I, and --lead II writes the other.")
         yield Reader(io.BytesIO(part_with(record, next(iter(leads), None))))
 
 

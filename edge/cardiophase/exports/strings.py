@@ -97,6 +97,7 @@ ARTEFACT, GAP = N_("Too noisy"), N_("No signal")
 # The report
 LEAD = N_("Lead {}")
 TAKEN_APART = N_("Lead II was recorded after lead I, from the right hand to the left leg.")
+OF_WHICH_LEAD = N_("The rhythm and the checks take in both leads. All other figures are of lead I.")
 ONLY_LEAD_I = "This file holds lead I. Lead II is in the EDF+ and FHIR exports."
 LEAD_II_UPSIDE_DOWN = "Lead II seems to be upside down. Its samples are as they were recorded."
 ASSUMED_LEAD = N_("Read as lead I")

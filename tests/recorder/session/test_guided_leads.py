@@ -92,6 +92,7 @@ async def test_the_first_lead_is_never_lost_nor_given_to_another(data_dir, monke
         monkeypatch.setattr(
             f"cardiophase.recorder.session.{'second_lead' if name == 'WAITS_S' else 'session'}.{name}", 600
         )
+    monkeypatch.setattr("cardiophase.recorder.acquisition.state_machine.SHORTEST_S", 600)
     rest = off(600) if phase == "waiting" else played(600, "II")
     daemon = asked_for_both(data_dir, played(18), off(3), rest, speed=30, second_lead=True)
     signin, ann = SignIn(daemon, PeopleSettings("site")), daemon.store.person("Ann")
@@ -109,6 +110,7 @@ async def test_the_first_lead_is_never_lost_nor_given_to_another(data_dir, monke
     await asyncio.wait([running])
     [test] = daemon.store.tests()
     assert (test.person, test.analysis.light, test.analysis.lead_ii) == (ann.id, "green", None)
+    assert "lead_ii_not_taken" in notes(test)
 
 
 @pytest.mark.parametrize(
@@ -155,3 +157,49 @@ def test_who_is_offered_it(codes, felt, is_offered, is_next):
     shown = Outcome("id", Patient().takes(showing(*codes)), True, symptoms=felt)
     assert (second_lead.is_offered_on(shown), second_lead.calls_for_both(shown)) == (is_offered, is_next)
     assert not second_lead.is_offered_on(replace(shown, file="a.csv"))
+
+
+@pytest.mark.parametrize(("ending", "light"), [("skip", "red"), ("not me", "green")])
+async def test_a_skip_keeps_the_red_that_lead_ii_has_shown_unless_it_was_anothers(data_dir, monkeypatch, ending, light):
+    monkeypatch.setattr("cardiophase.recorder.session.session.LEAD_II_S", 600)
+    daemon = asked_for_both(data_dir, played(18), off(3), played(600, "II", "fibrillation"), speed=30)
+    running = asyncio.create_task(outcomes(daemon))
+    await reach(
+        daemon, lambda status: status.leads == "second" and status.phase == "recording" and status.recorded_s > 18
+    )
+    daemon.session.choose_leads(both=False) if ending == "skip" else SignIn(daemon, PeopleSettings()).disown()
+    assert (await reach(daemon, lambda status: status.outcome)).outcome.analysis.light == light
+    running.cancel()
+    await asyncio.wait([running])
+
+
+@pytest.mark.parametrize(
+    ("after_s", "lead", "lights"),
+    [(58, "II", ["yellow"]), (66, "II", ["green", "retry"]), (66, "I", ["green", "green"])],
+)
+async def test_a_knee_that_comes_late_is_never_judged_as_lead_i(data_dir, after_s, lead, lights):
+    daemon = asked_for_both(data_dir, played(16), off(after_s - 1), played(24, lead))
+    assert [outcome.analysis.light for outcome in await outcomes(daemon)] == lights
+
+
+async def test_a_finding_of_lead_ii_is_checked_with_both_leads_even_after_a_restart(data_dir):
+    for is_first in (True, False):
+        daemon, _ = daemon_on(np.concatenate([played(18), off(5), played(24, "II")]), data_dir, duration_s=15)
+        daemon.session.user = ActiveUser(daemon.store.person("Ann"))
+        if is_first:
+            daemon.session.choose_leads(both=True)
+        [outcome] = await outcomes(daemon)
+    assert (outcome.analysis.used_lead_ii, outcome.verdict.act) == (True, "week")
+
+
+async def test_help_that_is_still_needed_does_not_wait_for_a_knee(data_dir):
+    daemon, _ = daemon_on(
+        np.concatenate([played(18), off(6), played(18), off(5), played(24, "II")]), data_dir, duration_s=15
+    )
+    daemon.session.user = ActiveUser(daemon.store.person("Ann"))
+    async with aclosing(daemon.outcomes()) as results:
+        await daemon.symptoms.add((await anext(results)).id, ["chest_pain"])
+        daemon.session.dismiss()
+        daemon.session.choose_leads(both=True)
+        second = await anext(results)
+    assert (second.standing_act, second.analysis.lead_ii, "lead_ii_not_taken" in notes(second)) == ("now", None, False)

@@ -40,7 +40,8 @@ NOTES = {
     "seen_again": N_("This has now shown in more than one test."),
     "not_seen_again": N_("What your last test showed was not seen again in this one."),
     "needs_second_lead": N_(
-        "An earlier test showed something in the second lead, which one lead cannot check. Take a test with both."
+        "An earlier test showed something in the second lead, which one lead cannot check. Take a test with both. "
+        "If you cannot, tell a doctor."
     ),
     "referral_stands": N_("An earlier test of this visit needs a doctor. That advice still holds."),
     "today_stands": N_("An earlier test of this visit needs a doctor today. That advice still holds."),

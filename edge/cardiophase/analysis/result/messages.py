@@ -87,6 +87,10 @@ MESSAGES = {
     "contact_broke": N_(
         "The contact broke, and the heartbeat was different afterwards. Lift your fingers, and begin again."
     ),
+    "late_lead_ii": N_(
+        "This may be the second lead, which came too late. Begin again, with one finger of each hand on the electrodes."
+    ),
+    "lead_ii_not_taken": N_("The second lead was not taken, so this result is from the first lead alone."),
     "cut_short": N_("The test ended early."),
     "rate": N_(
         "The sensor's rate was not the one that was set, or could not be measured. If it is wrong, so is the "

@@ -16,7 +16,7 @@ from cardiophase.exports.pdf.sheet import BLACK, SMALL, STRONG, WIDTH_MM, Box, P
 MM_PER_S, MM_PER_MV = 25, 10
 ROW_S = 10
 _PULSE_MM = 10  # the width of the paper before the trace starts
-_ROW_MM = (35, 85)  # the least and the most; a tall trace gets taller rows, never a smaller scale
+MIN_ROW_MM, _MAX_ROW_MM = 35, 85  # a tall trace gets taller rows, never a smaller scale
 _MARKS_MM = 5  # kept free at the top of a row
 _CAPTION_MM = 6
 _UNCALIBRATED_MM = 15  # the height given to a usual beat
@@ -46,7 +46,7 @@ class Strip:
 
 
 def lay_out(
-    trace: Floats, rate_hz: float, calibrated: bool, caption: str, result: Analysis, min_row_mm: int = _ROW_MM[0]
+    trace: Floats, rate_hz: float, calibrated: bool, caption: str, result: Analysis, min_row_mm: int = MIN_ROW_MM
 ) -> Strip:
     """Rows are made to hold every peak outside the stretches that are too noisy."""
     noisy = np.rint(np.reshape(result.artefacts_s, (-1, 2)) * rate_hz).astype(np.intp)
@@ -54,8 +54,8 @@ def lay_out(
     clear = clear if len(clear) >= rate_hz else np.r_[0, trace[np.isfinite(trace)]]
     scale = MM_PER_MV if calibrated else _UNCALIBRATED_MM / (np.ptp(np.quantile(clear, [0.005, 0.995])) or 1)
     low, high = np.quantile(clear, [0.0001, 0.9999]) * scale
-    below = int(np.clip(5 * math.ceil((0.5 - low) / 5), 10, _ROW_MM[1] // 10 * 5))
-    above = int(np.clip(5 * math.ceil((high + _MARKS_MM - 1) / 5), max(15, min_row_mm - below), _ROW_MM[1] - below))
+    below = int(np.clip(5 * math.ceil((0.5 - low) / 5), 10, _MAX_ROW_MM // 10 * 5))
+    above = int(np.clip(5 * math.ceil((high + _MARKS_MM - 1) / 5), max(15, min_row_mm - below), _MAX_ROW_MM - below))
     return Strip(trace * scale, rate_hz, calibrated, caption, result, above, below)
 
 

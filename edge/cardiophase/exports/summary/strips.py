@@ -12,6 +12,7 @@ from cardiophase.exports.about import About
 from cardiophase.exports.conclusion import light_name
 from cardiophase.exports.pdf import strip_caption
 from cardiophase.exports.pdf.curves import curves_of, unfiltered
+from cardiophase.exports.pdf.lead_ii import lead_ii_strip
 from cardiophase.exports.pdf.sheet import HEIGHT_MM, SMALL, STRONG, WIDTH_MM, Sheet, Type
 from cardiophase.exports.pdf.strip import ROW_S, Strip, draw_row, lay_out
 from cardiophase.exports.summary import words
@@ -45,6 +46,8 @@ def draw_strips(sheet: Sheet, chosen: Sequence[tuple[Pick, Recording]]) -> None:
 
 def _excerpt(test: StoredTest, recording: Recording) -> Strip:
     result = test.analysis
+    if result.found_by_lead_ii and (second := lead_ii_strip(recording, result, _MIN_ROW_MM)):
+        return second
     start_s = telling_start_s(result, recording.duration_s, ROW_S)
     lead_in_s = min(start_s, _CONTEXT_S)
     first, end = (round(at_s * recording.rate_hz) for at_s in (start_s - lead_in_s, start_s + ROW_S + _CONTEXT_S))

@@ -69,8 +69,8 @@ function step({ phase, contact, target_s, visit, second_test, leads }, isDemo) {
   if (leads && leads !== "one" && phase === "analysing") return "hold_on";
   if (phase === "waiting" && visit?.mine === false) return "not_mine";
   if (phase === "waiting" && isDemo) return "demo";
+  if (phase === "waiting" && leads === "both") return second_test ? "second_both" : "both";
   if (phase === "waiting" && second_test) return "second";
-  if (phase === "waiting" && leads === "both") return "both";
   if (phase !== "recording") return phase;
   if (contact !== "good") return contact === "none" ? "slipped" : "poor";
   return target_s > firstTargetS ? "longer" : "recording";

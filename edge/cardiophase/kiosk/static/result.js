@@ -45,7 +45,7 @@ export function showResult(outcome, { test, visit, recovery, delivery, locked, o
  * A red light and a retry are shown all the same: they say to get help.
  */
 export function mayBeAbandoned({ result }, { visit, test, recovery }) {
-  const cutShort = result.notes.some((note) => note.code === "cut_short");
+  const cutShort = result.notes.some((note) => ["cut_short", "lead_ii_not_taken"].includes(note.code));
   return cutShort && isShared(visit) && ["green", "yellow"].includes(result.light) && !recovery && !test.symptoms.length;
 }
 

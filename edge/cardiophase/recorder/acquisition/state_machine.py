@@ -116,6 +116,10 @@ class RecordingStateMachine:
             self.cancel()
         self._on("lost")
 
+    def stop(self) -> None:
+        """As if the hands had left: a test under way goes to "analysing", unless it is too short for any light."""
+        self._on("released" if self.phase == "recording" and self.recorded_s >= SHORTEST_S else "cancelled")
+
     def cancel(self) -> None:
         """Drops a test under way, and starts no other until the hands have left."""
         self._on("cancelled")

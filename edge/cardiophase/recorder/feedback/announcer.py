@@ -93,11 +93,12 @@ class Announcer:
             self._tell_result(status, status.outcome)
         elif status.leads == "second" and cue_for(before) != cue == "recording":
             self._say([spoken.HOLD_STILL[0]])
-        elif status.leads == "second" != before.leads:
+        elif status.leads == "second" and (before.leads != "second" or cue != cue_for(before)):
             self._say([spoken.MOVE, spoken.SKIP[bool(self.panel and self.panel.has_button)]])
         elif cue == self._cue == "recording":
             slipped = self._has_slipped(status) and not self._has_slipped(before)
-            self._say([spoken.PUT_BACK] if slipped else spoken.progress(before, status))
+            put_back = spoken.PUT_BACK_KNEE if status.leads == "second" else spoken.PUT_BACK
+            self._say([put_back] if slipped else spoken.progress(before, status))
         elif cue == "waiting" and self._cue not in ("off", "fault"):
             if cue != self._cue and not self._at_home:
                 self._hush()

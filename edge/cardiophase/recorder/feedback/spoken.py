@@ -26,6 +26,8 @@ MOVE = N_(
     "Now the second lead. Keep your right hand on its electrode. Rest the other electrode on your bare left knee or "
     "ankle."
 )
+BARE_KNEE = N_("It will have two leads, so bare your left knee or ankle first.")
+PUT_BACK_KNEE = N_("Put the electrode back on your knee.")
 SKIP = {True: N_("To skip this, press the button."), False: N_("To skip this, let go and wait a minute.")}
 TELL_DOCTOR = N_("Tell a doctor about these symptoms, whatever the light.")
 LIGHTS = {
@@ -54,6 +56,7 @@ WRITTEN = (
     N_("Your clinic wrote this yesterday."),
     N_("Your clinic wrote this some days ago."),
 )
+_INCOMPLETE = ("cut_short", "lead_ii_not_taken", "lead_ii_poor", "lead_ii_same_as_lead_i", "lead_ii_fast_waves")
 
 
 def result(outcome: Outcome, *, hands_on: bool = False) -> list[str]:
@@ -68,7 +71,7 @@ def result(outcome: Outcome, *, hands_on: bool = False) -> list[str]:
     analysis = outcome.analysis
     lift = [LIFT] * (hands_on and analysis.light != "red")  # or "test again" would start nothing
     reason = [each.text for each in analysis.reasons[:1]]
-    cut_short = [each.text for each in analysis.notes if each.code == "cut_short" and analysis.light != "retry"]
+    cut_short = [each.text for each in analysis.notes if each.code in _INCOMPLETE and analysis.light != "retry"]
     remembered = [each.text for each in outcome.remembered]
     disowned = [DISOWNED] * outcome.disowned
     felt = [TELL_DOCTOR] * bool(outcome.symptoms and verdict.act != "now")
@@ -78,7 +81,7 @@ def result(outcome: Outcome, *, hands_on: bool = False) -> list[str]:
 def how_to_confirm(status: Status) -> list[str]:
     if not (status.outcome and status.outcome.step == "confirm") or status.outcome.file:
         return []
-    return [PRESS_FIRST if status.user_lapses else TOUCH_AGAIN]
+    return [PRESS_FIRST if status.user_lapses else TOUCH_AGAIN, *[BARE_KNEE] * (status.leads == "both")]
 
 
 def beginning(status: Status) -> list[str]:

@@ -6,12 +6,15 @@ from dataclasses import dataclass
 from cardiophase.analysis.followup.second_lead import NEEDS_SECOND_LEAD, second_lead_could_help
 from cardiophase.analysis.result import Analysis, Message
 from cardiophase.core.recording import Recording
+from cardiophase.recorder.acquisition.state_machine import RecordingStateMachine
 from cardiophase.recorder.session import second_test
 from cardiophase.recorder.session.second_test import is_of_same_heart
 from cardiophase.recorder.status import Outcome
 
 LEAD_II_S = 20.0
 WAITS_S = 60.0  # to bare a knee
+_FINDING_PULSE_S = 10.0
+_LATE_S = 30.0
 
 
 @dataclass(frozen=True)
@@ -33,6 +36,7 @@ class SecondLead:
         self.first: Taken | None = None  # from the end of lead I
         self.until_s = 0.0  # it is waited for, by the clock of the samples
         self._prompted_s = 0.0
+        self._missed: tuple[Analysis, float] | None = None  # a first lead whose second did not come, and when
 
     def is_next(self, last: Outcome | None) -> bool:
         return bool(last and calls_for_both(last)) if self.chosen is None else self.chosen
@@ -43,10 +47,28 @@ class SecondLead:
             self.prompted_by, self._prompted_s = on, time.monotonic()
 
     def wait(self, first: Taken, now_s: float) -> None:
-        self.first, self.until_s = first, now_s + WAITS_S
+        self.first, self.follows, self.until_s = first, True, now_s + WAITS_S
+
+    def is_over(self, machine: RecordingStateMachine) -> bool:
+        """Whether lead II is to be waited for, or recorded, no longer."""
+        if not self.first or not self.follows or machine.phase == "no_sensor":
+            return bool(self.first)
+        grace_s = _FINDING_PULSE_S * (machine.phase == "contact")
+        return machine.phase != "recording" and machine.clock_s >= self.until_s + grace_s
+
+    def note_miss(self, now_s: float) -> None:
+        self._missed = (self.first.analysis, now_s) if self.first and self.follows else None
+
+    def came_too_late(self, result: Analysis, machine: RecordingStateMachine) -> bool:
+        """A knee that comes just after the wait must not be judged as lead I. A red counts in any lead."""
+        missed, self._missed = self._missed, None
+        if not missed or result.light not in ("green", "yellow"):
+            return False
+        is_soon = machine.clock_s - machine.recorded_s < missed[1] + _LATE_S
+        return is_soon and is_of_same_heart(missed[0], result) is False
 
     def skip(self) -> None:
-        self.follows, self.until_s = False, 0.0
+        self.follows = False
 
     def symptoms_for(self, outcome: Outcome) -> tuple[str, ...]:
         """Those for which this test was taken. They hold for it too."""
@@ -62,11 +84,13 @@ class SecondLead:
 
 
 def calls_for_both(last: Outcome) -> bool:
-    """Whether the test that it asks for has two leads unless the person declines. That needs no screen."""
-    result = last.analysis
-    if last.step == "confirm":
-        return result.lead_ii is not None or second_lead_could_help(result)
-    return is_offered_on(last) and not result.lead_ii and any(note.code == NEEDS_SECOND_LEAD for note in result.notes)
+    """Whether the second test that it asks for has two leads, unless the person declines. That needs no screen."""
+    return last.step == "confirm" and (last.analysis.lead_ii is not None or second_lead_could_help(last.analysis))
+
+
+def lacks_lead_ii(decided: Analysis) -> bool:
+    """An earlier finding waits that this result cannot check."""
+    return any(note.code == NEEDS_SECOND_LEAD for note in decided.notes)
 
 
 def is_offered_on(shown: Outcome) -> bool:

@@ -76,7 +76,7 @@ class Session:
 
     @property
     def takes_both_next(self) -> bool:
-        last = self.second_test.first or self._outcome
+        last = self.second_test.first
         is_theirs = last and last.owner == _id(self.tested) and not self._is_lapsing()
         return self.second_lead.is_next(last if is_theirs else None)
 

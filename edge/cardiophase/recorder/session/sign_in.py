@@ -126,7 +126,7 @@ class SignIn:
     def disown(self) -> None:
         """Whoever is on the electrodes is not the one who signed in, so their test goes on as a guest's."""
         if self._session.second_lead.first:  # lead I was theirs, whoever is there now
-            self._session.second_lead.skip()
+            self.daemon.judge.drop_lead_ii()
         elif self.daemon.bus.status.phase == "recording":
             self.daemon.reassign(self.guest)
         else:
@@ -188,7 +188,7 @@ class SignIn:
         theirs = status.user.person and status.user.person.id == person.id
         just_touched = status.phase == "recording" and status.recorded_s <= LATE_SIGN_IN_S and status.leads != "second"
         taken = status.user.chosen and status.user.person and not theirs
-        self.daemon.contested |= bool(just_touched and taken and not from_afar)
+        self.daemon.judge.contested |= bool(just_touched and taken and not from_afar)
         if just_touched and not (taken or from_afar or status.recovery):
             self.daemon.reassign(user)
         elif from_afar and not theirs and (status.user.key or (self.settings.on_site and status.outcome)):
