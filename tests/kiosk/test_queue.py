@@ -224,7 +224,7 @@ async def test_a_badge_shown_just_after_touching_takes_the_test(site, monkeypatc
     monkeypatch.setattr(site.daemon.bus, "status", replace(status, phase="recording", recorded_s=3))
     monkeypatch.setattr(site.daemon.bus, "publish", lambda _: None)
     assert (await site.kiosk.post("sign-in", json=BOB)).status_code == 204
-    assert site.daemon._began_with == site.bob
+    assert site.daemon.judge._began_with == site.bob
 
 
 async def test_a_restart_in_mid_test_keeps_the_worker_but_locked(site, data_dir):

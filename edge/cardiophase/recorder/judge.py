@@ -124,7 +124,7 @@ class Judge:
         return await self._store(taken)
 
     async def _goes_on_to_lead_ii(self, first: Analysis) -> bool:
-        """If it was chosen, or an earlier finding needs it. No red waits for it, not even an earlier one that stands."""
+        """If it was chosen, or an earlier finding needs it. No red waits for it, nor an earlier one that stands."""
         second_lead = self._session.second_lead
         if not self._session.leads or self._machine.ended_by != "full" or first.light not in ("green", "yellow"):
             return False
