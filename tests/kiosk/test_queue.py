@@ -35,7 +35,7 @@ def every_request(it, test_ids):
     languages = Languages(Choice(), it.daemon.bus, it.signin)
     app = create_app(it.daemon.bus, it.demo, host="", closing=asyncio.Event(), languages=languages, signin=it.signin)
     values = {"person": ["normal"], "duration_s": [10], "answer": ["start"], "exemplar": [0], "language": ["en"]}
-    values |= {"id": [*test_ids, "note"], "extension": ["pdf", "edf", "json", "csv"]}
+    values |= {"id": [*test_ids, "note"], "extension": ["pdf", "edf", "json", "csv"], "count": [1, 2]}
     for route in app._app.routes:
         paths = [route.path_format] if isinstance(route, Route) and route.path.startswith("/api/") else []
         for name in route.param_convertors if paths else ():
