@@ -1,11 +1,11 @@
-"""Version 2 of the format: a record of lead I and one of lead II, which need not share their time, rate or length."""
+"""A record of lead I and one of lead II in one file, which need not share their time, rate or length."""
 
 import io
 
 from cardiophase_sync.codec.base import RecordError, require
 from cardiophase_sync.codec.header import CUT_SHORT, MAGIC, read_varint, take, varint
 
-PAIR = MAGIC + b"\x02"
+PAIR = MAGIC + b"\x08"  # in place of a version; no single flipped bit makes it of a 1
 
 
 def join(first: bytes, second: bytes | None) -> bytes:
