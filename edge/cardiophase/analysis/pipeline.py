@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import asdict, fields, replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from hashlib import sha256
 from typing import Any
 
@@ -28,6 +28,7 @@ from cardiophase.analysis.decision.rules import RULES_BY_CODE
 from cardiophase.analysis.decision.scoring import is_in_millivolts, limits_for, scored
 from cardiophase.analysis.decision.two_leads import judge_two_leads
 from cardiophase.analysis.dsp.arrays import runs
+from cardiophase.analysis.holter import analyse_long
 from cardiophase.analysis.inference.manifest import manifest
 from cardiophase.analysis.morphology.beat_analysis import BeatAnalysis, analyse_beats
 from cardiophase.analysis.morphology.curves import gather_curves
@@ -41,6 +42,7 @@ from cardiophase.analysis.rhythm.timing import Timing, label_beats, measure_timi
 from cardiophase.core.errors import InputError
 from cardiophase.core.labels import lead_key
 from cardiophase.core.recording import Recording, as_recording
+from cardiophase.core.stream import LONG_RECORD_S, OnProgress, Stream
 from cardiophase.core.subject import ADULT_YEARS, Sex, Subject
 
 _LONG_GAP_S = 10.0  # longer than any slip of the fingers that a test outlasts
@@ -60,7 +62,7 @@ _HASH_DIGITS = 6
 
 
 def analyze(
-    samples_mv: ArrayLike | Recording,
+    samples_mv: ArrayLike | Recording | Stream,
     rate_hz: float | None = None,
     *,
     calibrated: bool = True,
@@ -71,6 +73,7 @@ def analyze(
     age: float | None = None,
     sex: Sex | None = None,
     lead_ii: Recording | None = None,
+    on_progress: OnProgress | None = None,
 ) -> Analysis:
     """Screens one lead-I recording. A poor signal gives a `retry` result, never an exception.
 
@@ -79,10 +82,17 @@ def analyze(
     corner of the sensor's analog high-pass, which is then undone. `limits` changes rules' limits, by their codes.
     `after_load` allows for exercise. `lead` names the lead, if it is known not to be lead I.
     `age` is in years, and `sex` is "F" or "M". `lead_ii` is a second lead, taken at another moment; it stands in
-    for any that the recording holds.
+    for any that the recording holds. A long record of one lead is read in windows, and calls `on_progress`.
     """
-    recording = as_recording(samples_mv, rate_hz, calibrated, highpass_hz, lead)
+    source = samples_mv.like if isinstance(samples_mv, Stream) else samples_mv
+    recording = as_recording(source, rate_hz, calibrated, highpass_hz, lead)
+    stream = replace(samples_mv, like=recording) if isinstance(samples_mv, Stream) else Stream.of(recording)
     subject, limits = Subject(age, sex), limits_with(limits)
+    if stream.duration_s > LONG_RECORD_S and lead_ii is None and recording.lead_ii is None:
+        read = partial(_one_lead, subject=subject, limits=limits, after_load=after_load)
+        return analyse_long(stream, read, limits, after_load, on_progress)
+    if isinstance(samples_mv, Stream):
+        recording = stream.whole()
     if lead_ii is not None:
         recording = replace(recording, lead_ii=lead_ii)
         if not (_is_lead(recording, "I") and _is_lead(lead_ii, "II")):
@@ -99,8 +109,9 @@ def _is_lead(recording: Recording, name: str) -> bool:
 
 
 def _one_lead(
-    recording: Recording, subject: Subject, limits: Mapping[str, float], after_load: bool
+    recording: Recording, subject: Subject, limits: Mapping[str, float], after_load: bool, swapped: bool | None = None
 ) -> tuple[Analysis, RuleInputs]:
+    """Whether the hands were `swapped` is read from the beat, unless it is given."""
     calibrated = recording.calibrated
     notes = {"other_lead": not _is_lead(recording, "I"), "after_load": after_load, "uncalibrated": not calibrated}
     notes["child"] = subject.age is not None and subject.age < ADULT_YEARS
@@ -113,7 +124,9 @@ def _one_lead(
     notes["long_gap"] = bool(np.any(np.diff(missing) >= _LONG_GAP_S * recording.rate_hz))
     beat_analysis = analyse_beats(cleaned, recording.highpass_hz)
     timing = measure_timing(beat_analysis)
-    measured = measure(beat_analysis, timing, known_sign=cleaned.sign if notes["other_lead"] else None)
+    swapped = False if notes["other_lead"] else swapped
+    known_sign = None if swapped is None else -cleaned.sign if swapped else cleaned.sign
+    measured = measure(beat_analysis, timing, known_sign=known_sign)
     if measured and not is_in_millivolts(measured.shape.qrs_height):
         calibrated, notes["uncalibrated"] = False, True
     inputs = RuleInputs(measured, find_oscillation(beat_analysis, calibrated=calibrated), calibrated=calibrated)

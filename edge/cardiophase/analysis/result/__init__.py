@@ -123,6 +123,42 @@ class LeadII:
 
 
 @dataclass(frozen=True)
+class Episode:
+    """A stretch of a long record that is worth a look."""
+
+    code: str
+    start_s: float
+    end_s: float
+
+
+@dataclass(frozen=True)
+class Period:
+    """Some minutes of a long record. The lowest and the highest rate are each of half a minute."""
+
+    start_s: float
+    end_s: float
+    readable_s: float = 0.0
+    fibrillation_s: float = 0.0
+    beats: int = 0
+    supraventricular: int = 0
+    ventricular: int = 0
+    pauses: int = 0
+    heart_rate_bpm: float | None = None
+    min_rate_bpm: float | None = None
+    max_rate_bpm: float | None = None
+    st_mv: float | None = None
+    beta_t: float | None = None
+
+
+@dataclass(frozen=True)
+class Holter:
+    """The course of a long record."""
+
+    periods: tuple[Period, ...]  # end to end, and of one length but for the last
+    typical_s: tuple[float, float]  # the stretch in which the result's intervals and waves were measured
+
+
+@dataclass(frozen=True)
 class Finding:
     """Where one reason stands, in the light of the person's history."""
 
@@ -203,6 +239,8 @@ class Analysis:
     sex: Sex | None = field(default=None, metadata={"added": True})
     followup: Followup | None = field(default=None, metadata={"added": True})  # `analyze` never sets it
     lead_ii: LeadII | None = field(default=None, metadata={"added": True})  # every other figure is lead I's
+    episodes: tuple[Episode, ...] = field(default=(), metadata={"added": True})  # only a long record has these two
+    holter: Holter | None = field(default=None, metadata={"added": True})
 
     @property
     def used_lead_ii(self) -> bool:

@@ -60,6 +60,8 @@ MESSAGES = {
         "For some seconds, large fast waves take the place of the beats. They were taken for movement, and the light "
         "says nothing of that time."
     ),
+    "passing": N_("Some of these findings hold for only part of this long recording. Its episodes say when."),
+    "partly_unread": N_("A tenth or more of this recording could not be read. The light says nothing of that time."),
     "child": N_("The limits were made for adults, and a child's heart differs. The light may be wrong."),
     "uncalibrated": N_("This sensor's gain is not known, so no millivolts are given."),
     "lead_ii_poor": N_(

@@ -50,6 +50,13 @@ WORDINGS = {
     "long_qt": N_("Long QTc."),
     "possible_long_qt": N_("QTc may be long, but the end of T is unclear."),
     "borderline_qt": N_("Borderline QTc."),
+    # What came and went in a long record
+    "atrial_fibrillation.passing": N_("Atrial fibrillation for part of the time."),
+    "complete_block.passing": N_("Complete heart block for part of the time."),
+    "wide_tachycardia.passing": N_("Wide-complex tachycardia for part of the time."),
+    "very_fast.passing": N_("A very fast rate for part of the time."),
+    "very_slow.passing": N_("A very slow rate for part of the time."),
+    "st_shift.passing": N_("ST shift for part of the time."),
     # What only lead II showed
     "ventricular_tachycardia.lead_ii": N_("Ventricular tachycardia in lead II."),
     "ventricular_waves.lead_ii": N_("Fast regular waves with no QRS in lead II."),

@@ -10,7 +10,7 @@ import numpy as np
 
 from cardiophase.analysis.detection.events import LIKELY_VENTRICULAR, QRS_HALF_SAMPLES, SURE_QRS
 from cardiophase.analysis.detection.waves import HOP, LENGTH, is_tremor, spectral_peaks
-from cardiophase.analysis.dsp.arrays import Flags, Floats, between_samples, covered, exact_windows, peaks, windows
+from cardiophase.analysis.dsp.arrays import Flags, Floats, between_samples, covered, exact_windows, peaks, runs, windows
 from cardiophase.analysis.morphology.beat_analysis import BeatAnalysis
 
 _EDGE = 16  # samples at either end of a piece, in which an ordinary beat may lie
@@ -38,6 +38,8 @@ _MIN_STROKE_CORRELATION = 0.85  # of each with the next, on average
 class Oscillation:
     any_s: float = 0.0  # how long one frequency rules; a shaking hand can do that too
     regular_s: float = 0.0  # how long each wave repeats the last, at the rate of a ventricular tachycardia
+    any_spans_s: tuple[tuple[float, float], ...] = ()  # the start and the end of each such stretch
+    regular_spans_s: tuple[tuple[float, float], ...] = ()
 
 
 def find_oscillation(beat_analysis: BeatAnalysis, *, calibrated: bool) -> Oscillation:
@@ -61,9 +63,12 @@ def find_oscillation(beat_analysis: BeatAnalysis, *, calibrated: bool) -> Oscill
     regular = _repeating(pieces, racing, rate_hz)
     if regular.any() and is_tremor(band, rate_hz, starts[regular]):
         regular[:] = False
+    any_spans, regular_spans = (runs(covered(starts[it, None] + [0, LENGTH], len(band))) for it in (ruling, regular))
     return Oscillation(
         any_s=np.count_nonzero(ruling) * HOP / rate_hz if len(at) else 0.0,
-        regular_s=int(covered(starts[regular, None] + [0, LENGTH], len(band)).sum()) / rate_hz,
+        regular_s=int(np.diff(regular_spans).sum()) / rate_hz,
+        any_spans_s=tuple(map(tuple, (any_spans / rate_hz).tolist())),
+        regular_spans_s=tuple(map(tuple, (regular_spans / rate_hz).tolist())),
     )
 
 

@@ -52,10 +52,18 @@ class Timing:
     readable_s: float
     heart_rate_bpm: float | None
     pause_s: float
-    ventricular_run: int  # the most ventricular beats in a row at over 100 a minute
-    fast_run: int  # the most beats of the usual shape in a row at over 140 a minute
+    in_ventricular_run: Flags  # for each interval: it joins ventricular beats at over 100 a minute
+    in_fast_run: Flags  # for each interval: it joins beats of the usual shape at over 140 a minute
     irregularity: float  # the median relative change between intervals
     swing: float  # the usual range of the normal intervals over a breath, against their mean
+
+    @property
+    def ventricular_run(self) -> int:
+        return _max_beats(self.in_ventricular_run)
+
+    @property
+    def fast_run(self) -> int:
+        return _max_beats(self.in_fast_run)
 
     @property
     def ectopic(self) -> Flags:
@@ -93,8 +101,8 @@ def measure_timing(beat_analysis: BeatAnalysis) -> Timing:
         readable_s=_readable_s(beat_analysis),
         heart_rate_bpm=60 / float(rr_s[valid].mean()) if valid.sum() >= _MIN_RATE_INTERVALS else None,
         pause_s=_pause_s(beat_analysis, rr_s, valid),
-        ventricular_run=_max_beats(fast),
-        fast_run=_max_beats(valid & (rr_s < _RACING_RR_S) & _both(conducted)),
+        in_ventricular_run=fast,
+        in_fast_run=valid & (rr_s < _RACING_RR_S) & _both(conducted),
         irregularity=_irregularity(rr_s[valid & _both(~ventricular)]),
         swing=_swing(rr_s[sinus]),
     )

@@ -1,0 +1,62 @@
+"""Finds when a long record fibrillates, from the rhythm network's scores."""
+
+from collections.abc import Callable, Mapping
+
+import numpy as np
+
+from cardiophase.analysis.dsp.arrays import Flags, Floats
+from cardiophase.analysis.holter import spans
+from cardiophase.analysis.holter.timeline import Timeline
+from cardiophase.core.stream import OnProgress
+
+_SLOTS = 6  # in a window: 5 s each
+_CLOSE_HALF_S = 6.0  # a closer look reads so much on either side of a slot's middle
+_SUSPECT, _SURE = -2.0, 0.7  # log-odds over the limit; between them, a window may hold both rhythms
+_MAX_LOG_ODDS = 2.5  # so that no one slot can outweigh its neighbours
+_CLOSE_WEIGHT = 0.7  # of the closer look, against the window's own score
+_UNREAD_LOG_ODDS = -0.5  # an episode bridges a minute of noise, but not an hour
+_SWITCH_LOG_ODDS = 3.0  # the cost of each start and each end
+
+
+def find_fibrillation(
+    timeline: Timeline, score: Callable[[float, float], float], limits: Mapping[str, float], tell: OnProgress
+) -> Floats:
+    """The spans. `score` reads any stretch of the record, and is asked where the windows leave doubt."""
+    limit = limits["atrial_fibrillation"]
+    coarse = _log_odds(timeline.figures["atrial_fibrillation"], limit)
+    edges_s = np.linspace(*timeline.cores_s.T, _SLOTS + 1, axis=1)
+    slots_s = np.stack([edges_s[:, :-1], edges_s[:, 1:]], axis=2).reshape(-1, 2)
+    evidence, doubted = np.repeat(coarse, _SLOTS), np.flatnonzero(np.repeat(_in_doubt(coarse), _SLOTS))
+    for done, slot in enumerate(doubted.tolist()):
+        middle_s = float(slots_s[slot].mean())
+        close = _log_odds(np.array(score(middle_s - _CLOSE_HALF_S, middle_s + _CLOSE_HALF_S)), limit)
+        if np.isfinite(close):
+            evidence[slot] += _CLOSE_WEIGHT * (close - evidence[slot])
+        tell(done / len(doubted))
+    return spans.of_runs(slots_s, _likeliest(np.nan_to_num(evidence, nan=_UNREAD_LOG_ODDS)))
+
+
+def _log_odds(scores: Floats, limit: float) -> Floats:
+    if limit >= 100:  # the rule is off
+        return np.full_like(scores, -_MAX_LOG_ODDS)
+    odds: Floats = np.log((scores + 0.1) / (100.1 - scores) * (100.1 - limit) / (max(limit, 0) + 0.1))
+    return np.asarray(odds.clip(-_MAX_LOG_ODDS, _MAX_LOG_ODDS))
+
+
+def _in_doubt(log_odds: Floats) -> Flags:
+    """Windows that are near the limit, or on the other side of it from a neighbour."""
+    over = np.pad(log_odds > 0, 1, "edge")
+    changes = (over[1:-1] != over[:-2]) | (over[1:-1] != over[2:])
+    doubted: Flags = np.isfinite(log_odds) & (changes | ((log_odds > _SUSPECT) & (log_odds < _SURE)))
+    return doubted
+
+
+def _likeliest(log_odds: Floats) -> Flags:
+    """Viterbi's path through two states, which needs only how far one leads the other."""
+    leads, lead = np.empty(len(log_odds)), -_SWITCH_LOG_ODDS / 2
+    for slot, step in enumerate(log_odds.tolist()):
+        leads[slot] = lead = min(max(lead, -_SWITCH_LOG_ODDS), _SWITCH_LOG_ODDS) + step
+    path, inside = np.empty(len(leads), bool), lead > _SWITCH_LOG_ODDS / 2
+    for slot in reversed(range(len(leads))):
+        path[slot] = inside = leads[slot] > 0 if abs(leads[slot]) > _SWITCH_LOG_ODDS else inside
+    return path

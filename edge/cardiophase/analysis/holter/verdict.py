@@ -1,0 +1,139 @@
+"""The light of a long record: that of its typical window, raised by its episodes.
+
+Among thousands of windows nearly every rule is met once by chance, so the gravest window cannot give the light.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import fields, replace
+
+import numpy as np
+
+from cardiophase.analysis.decision.interpretation import interpret
+from cardiophase.analysis.decision.light import Decision, judge, read_rules, unread
+from cardiophase.analysis.decision.rule_inputs import RuleInputs
+from cardiophase.analysis.decision.rules import RULES, RULES_BY_CODE
+from cardiophase.analysis.decision.scoring import limits_for
+from cardiophase.analysis.dsp.arrays import Floats
+from cardiophase.analysis.holter import spans
+from cardiophase.analysis.holter.episodes import is_empty
+from cardiophase.analysis.holter.periods import spans_of
+from cardiophase.analysis.holter.timeline import Timeline
+from cardiophase.analysis.result import Analysis, Message
+from cardiophase.analysis.result.messages import message
+from cardiophase.analysis.result.statements import statements
+
+_LIKENED = ("fast", "wide_qrs", "long_pr", "st_percent", "beta_t")  # the figures in which a window is typical
+_MIN_GREEN_SHARE = 0.5  # of the signal must be readable
+_NOTED_UNREAD_SHARE = 0.1
+_LONG_GAP_S = 10.0
+_RATE_RULES = ("very_fast", "very_slow", "fast", "slow")
+_RULES_OF = {"st_shift": ("marked_st_shift", "marked_st_ratio", "st_shift", "st_ratio"), "fast_waves": ()}
+# Exercise, sleep and noise bring these in any day. Short of the figure, an episode counts for the yellow rule.
+_MILDER = {"very_fast": (180, "fast"), "very_slow": (30, "slow"), "high_grade_block": (2, "dropped_beats")}
+_STATEMENTS = {
+    "ventricular_waves": "ventricular_waves",
+    "ventricular_tachycardia": "ventricular_tachycardia.run",
+    "wide_and_fast": "wide_tachycardia.passing",
+    "fast_run": "supraventricular_run",
+    **{it: f"{it}.passing" for it in ("complete_block", "atrial_fibrillation", "st_shift", "very_fast", "very_slow")},
+}
+
+
+def typical_window(timeline: Timeline, limits: Mapping[str, float]) -> int:
+    """The one that meets just the rules that most windows meet, and whose figures are nearest the middle."""
+    figures = timeline.figures
+    if not (readable := figures["readable"]).any():
+        has_signal = spans.overlap_s(timeline.cores_s, timeline.spans_s["gap"]) < np.diff(timeline.cores_s).ravel() / 2
+        return int(np.argmax(2 * figures["judged"] + has_signal))
+    met = np.array([timeline.meets(rule.code, limits) for rule in RULES])
+    oddities = (met != (met[:, readable].mean(axis=1, keepdims=True) > 0.5)).sum(axis=0)
+    distance = sum(_off_middle(figures[name]) for name in _LIKENED)
+    return int(np.lexsort((distance, oddities, ~figures["judged"], ~readable))[0])
+
+
+def judge_record(
+    result: Analysis, inputs: RuleInputs, timeline: Timeline, limits: Mapping[str, float], after_load: bool
+) -> Analysis:
+    """`result` has the record's beats and episodes, and else is the typical window's, as `inputs` are."""
+    if inputs.measured is None or result.heart_rate_bpm is None:
+        return _noted(result, timeline, is_passing=False)
+    limits = limits_for(inputs, limits, after_load)
+    usual = _usual_values(result, inputs, timeline)
+    lasting = replace(result, **vars(judge(usual, inputs, limits)))
+    values = dict(usual)
+    for code, value in _episode_values(result, timeline):
+        if code in values:
+            values[code] = _graver(code, value, values[code])
+    decision = judge(values, _in_fibrillation(result, inputs, timeline), limits)
+    is_passing = not set(decision.reasons) <= set(lasting.reasons)
+    if is_passing and decision.advice.code == "repeat":  # a test at rest would not show it again
+        decision = replace(decision, advice=message("doctor"), act="week")
+    signal_s = timeline.duration_s - float(np.diff(timeline.spans_s["gap"]).sum())
+    if decision.light == "green" and result.readable_s < _MIN_GREEN_SHARE * signal_s:
+        decision = unread("too_noisy")
+    result = replace(result, **{key.name: getattr(decision, key.name) for key in fields(Decision)})
+    said = () if decision.light == "retry" else _statements(result, interpret(lasting, inputs))
+    return _noted(replace(result, statements=said), timeline, is_passing=is_passing and decision.light != "retry")
+
+
+def _off_middle(values: Floats) -> Floats:
+    """In median deviations. A figure that a window lacks counts as far off."""
+    if not np.isfinite(values).any():
+        return np.zeros(len(values))
+    off = np.abs(values - np.nanmedian(values))
+    scaled: Floats = off / (np.nanmedian(off) or 1)
+    return np.nan_to_num(scaled, nan=float(np.nanmax(scaled)))
+
+
+def _usual_values(result: Analysis, inputs: RuleInputs, timeline: Timeline) -> dict[str, float | None]:
+    """The typical window's, but for what can be counted over the whole record."""
+    values, counts = read_rules(inputs), result.beat_counts
+    values |= dict.fromkeys(_RATE_RULES, round(result.heart_rate_bpm or 0, 1))
+    values["pause"] = round(float(timeline.rr_s[is_empty(timeline)].max(initial=0)), 1)
+    if (ectopics := counts.supraventricular + counts.ventricular) > 1:
+        values["frequent_ectopics"] = round(100 * ectopics / (ectopics + counts.normal), 1)
+    return values
+
+
+def _episode_values(result: Analysis, timeline: Timeline) -> Iterator[tuple[str, float]]:
+    """For each rule behind an episode, its gravest value in the windows of such episodes."""
+    for kind in {episode.code for episode in result.episodes}:
+        spans_s = spans_of(result.episodes, kind)
+        inside = spans.overlap_s(timeline.cores_s, spans_s) > 0
+        for code in _RULES_OF.get(kind, (kind,)):
+            values = timeline.figures[code][inside]
+            if len(values := values[np.isfinite(values)]):
+                value = _graver(code, float(values.min()), float(values.max()))
+                red_from, milder = _MILDER.get(code, (value, code))
+                yield code if RULES_BY_CODE[code].meets(value, red_from) else milder, value
+
+
+def _graver(code: str, value: float, other: float | None) -> float:
+    return other if other is not None and RULES_BY_CODE[code].meets(other, value) else value
+
+
+def _in_fibrillation(result: Analysis, inputs: RuleInputs, timeline: Timeline) -> RuleInputs:
+    """Whether fibrillation can wait depends on its own rate, which is taken from its longest episode."""
+    spans_s = spans_of(result.episodes, "atrial_fibrillation")
+    rate_bpm = timeline.rate_bpm(*spans_s[np.diff(spans_s).argmax()]) if len(spans_s) else None
+    return replace(inputs, measured=replace(inputs.beats, rate_bpm=rate_bpm)) if rate_bpm else inputs
+
+
+def _statements(result: Analysis, lasting: tuple[Message, ...]) -> tuple[Message, ...]:
+    """The usual rhythm, then what came and went, then the rest."""
+    kinds, found = {it.code for it in result.episodes}, {it.code for it in result.reasons}
+    passing = [*statements((key for kind, key in _STATEMENTS.items() if kind in kinds), result)]
+    passing += [Message(rule.code, rule.statement) for rule in RULES if rule.statement and rule.code in found]
+    said = {it.code for it in lasting}
+    return *lasting[:1], *(it for it in passing if it.code not in said), *lasting[1:]
+
+
+def _noted(result: Analysis, timeline: Timeline, *, is_passing: bool) -> Analysis:
+    holds = {
+        "passing": is_passing,
+        "long_gap": bool((np.diff(timeline.spans_s["gap"]) >= _LONG_GAP_S).any()),
+        "partly_unread": np.diff(timeline.spans_s["artefact"]).sum() >= _NOTED_UNREAD_SHARE * timeline.duration_s,
+        "jolts": any(episode.code == "fast_waves" for episode in result.episodes),
+    }
+    own = (note for note in result.notes if note.code not in holds)
+    return replace(result, notes=(*(message(code) for code in holds if holds[code]), *own))

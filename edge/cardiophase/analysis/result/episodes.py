@@ -1,0 +1,38 @@
+"""The kinds of episode in a long record, and which to look at first."""
+
+from collections import Counter
+from collections.abc import Iterable
+
+from cardiophase.analysis.result import Episode
+from cardiophase.core.text import N_
+
+NAMES = {  # by code, the gravest first
+    "ventricular_waves": N_("Fast regular waves with no QRS"),
+    "ventricular_tachycardia": N_("Ventricular tachycardia"),
+    "complete_block": N_("Complete heart block"),
+    "pause": N_("Pause"),
+    "wide_and_fast": N_("Wide-complex tachycardia"),
+    "atrial_fibrillation": N_("Atrial fibrillation"),
+    "high_grade_block": N_("Blocked P waves"),
+    "st_shift": N_("ST shift"),
+    "very_fast": N_("Very fast rate"),
+    "very_slow": N_("Very slow rate"),
+    "fast_run": N_("Supraventricular run"),
+    "beats_stopped": N_("No beat seen"),
+    "fast_waves": N_("Large fast waves, perhaps movement"),
+}
+
+
+def gravest(episodes: Iterable[Episode], count: int) -> list[Episode]:
+    """By kind and then by length. The kinds take turns, so that a hundred of one hide no other."""
+    ranks = {code: rank for rank, code in enumerate(NAMES)}
+    ordered = sorted(episodes, key=lambda it: (ranks.get(it.code, len(ranks)), it.start_s - it.end_s))
+    seen, turns = Counter[str](), []
+    for episode in ordered:
+        turns.append(seen[episode.code])
+        seen[episode.code] += 1
+    return [ordered[place] for place in sorted(sorted(range(len(ordered)), key=turns.__getitem__)[:count])]
+
+
+def lasting_s(episodes: Iterable[Episode], code: str) -> float:
+    return sum(it.end_s - it.start_s for it in episodes if it.code == code)
