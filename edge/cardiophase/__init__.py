@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from cardiophase.compression import compress, decompress
     from cardiophase.core.recording import Recording
     from cardiophase.files import read
+    from cardiophase.files.long import read_stream
 
 __all__ = [
     "Analysis",
@@ -25,6 +26,7 @@ __all__ = [
     "decompress",
     "detect_beats",
     "read",
+    "read_stream",
 ]
 
 sys.meta_path.insert(0, MovedModules())
@@ -38,6 +40,7 @@ _MODULES = {
     "decompress": "compression",
     "detect_beats": "analysis.detection.beats",
     "read": "files",
+    "read_stream": "files.long",
 }
 
 

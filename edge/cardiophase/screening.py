@@ -25,6 +25,7 @@ from cardiophase.core import clock
 from cardiophase.core.errors import CardiophaseError
 from cardiophase.core.known import KnownFinding
 from cardiophase.core.recording import Recording
+from cardiophase.core.stream import OnProgress, Stream
 from cardiophase.core.subject import UNKNOWN, Subject
 from cardiophase.core.trend import SIMULATED
 from cardiophase.store import Person, Source, Store, StoredTest, new_test
@@ -36,13 +37,15 @@ _log = logging.getLogger(__name__)
 
 
 def analyze_recording(
-    recording: Recording,
+    recording: Recording | Stream,
     *,
     limits: Mapping[str, float] | None = None,
     after_load: bool = False,
     subject: Subject = UNKNOWN,
+    on_progress: OnProgress | None = None,
 ) -> Analysis:
-    return analyze(recording, limits=limits, after_load=after_load, age=subject.age, sex=subject.sex)
+    age, sex = subject.age, subject.sex
+    return analyze(recording, limits=limits, after_load=after_load, age=age, sex=sex, on_progress=on_progress)
 
 
 def subject_of(person: Person | None, recording: Recording, given: Subject = UNKNOWN) -> Subject:

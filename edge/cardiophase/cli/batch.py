@@ -33,18 +33,21 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(
     arguments: argparse.Namespace,
-    finish: Callable[[str, Recording, Analysis], dict[str, Any]],
+    finish: Callable[[str, Any, Analysis], dict[str, Any]],
     *,
     only_prints: bool,
     subject: Callable[[Recording], Subject] | None = None,
     by_date: bool = False,
+    streams: bool = False,
 ) -> int:
     """Prints what `finish` makes of each file's analysis. Returns 1 if any file could not be read.
 
     Results are printed in the order of the files, even where they are finished `by_date`. Unless the job
-    `only_prints`, it goes on to the last file even when nobody reads the output any more.
+    `only_prints`, it goes on to the last file even when nobody reads the output any more. With `streams`,
+    `finish` may get a long file as a `Stream`.
     """
     from cardiophase.files import read
+    from cardiophase.files.long import try_stream
     from cardiophase.screening import analyze_recording
     from cardiophase.terminal.preload import load_models
 
@@ -58,10 +61,11 @@ def run(
         file, about = files[place], None
         try:
             with progress.step(file):
-                recording = kept.pop(place, None) or read_file(file)
+                stream = streams and try_stream(file, **read_file.keywords, on_progress=progress.reading)
+                recording: Any = stream or kept.pop(place, None) or read_file(file)
                 load_models()
                 about = subject(recording) if subject else options.subject(arguments)
-                analysis = analyze_recording(recording, limits=limits, subject=about)
+                analysis = analyze_recording(recording, limits=limits, subject=about, on_progress=progress.analysing)
         except Exception as error:  # even after one of ours, the other files may be fine
             if isinstance(error, CardiophaseError) and not isinstance(error, InputError) and about is None:
                 raise  # the store's, which the next file would meet too

@@ -11,8 +11,9 @@ from cardiophase.analysis.holter.timeline import Timeline
 from cardiophase.analysis.result import Episode
 from cardiophase.analysis.result.episodes import NAMES
 
-_MIN_WINDOWS = {"wide_and_fast": 1, "complete_block": 1, "high_grade_block": 1, "very_fast": 1, "very_slow": 2}
+_MIN_WINDOWS = {"wide_and_fast": 1, "complete_block": 1, "very_fast": 1, "very_slow": 2}
 _MIN_ST_WINDOWS = 2  # a minute, as Holter readers ask of an ST episode
+_MIN_BLOCK_WINDOWS = 2
 _WAVES_GAP_S = 3.0  # waves that falter for so long are still one episode
 _BEAT_S = 1.0  # of a pause, so much belongs to the beats at its ends and is no silence
 _EXPLAINED_SHARE = 0.5
@@ -40,6 +41,7 @@ def find_episodes(timeline: Timeline, fibrillation_s: Floats, limits: Mapping[st
         "ventricular_waves": spans.merged(timeline.spans_s["regular_waves"], _WAVES_GAP_S),
         "fast_waves": spans.merged(timeline.spans_s["fast_waves"], _WAVES_GAP_S),
         "pause": intervals_s[is_empty(timeline) & (timeline.rr_s.round(1) >= limits["pause"])],
+        "high_grade_block": _blocked(timeline, limits),
         "beats_stopped": _unseen(timeline, limits),
         "st_shift": spans.of_runs(cores_s, _st_moved(timeline, limits), _MIN_ST_WINDOWS),
     }
@@ -66,6 +68,13 @@ def _unexplained(code: str, found: Mapping[str, Floats]) -> Floats:
 
 def _runs(timeline: Timeline, flag: str, min_beats: float) -> Floats:
     return spans.of_runs(timeline.intervals_s, timeline.beats[flag], int(np.ceil(min_beats)) - 1)
+
+
+def _blocked(timeline: Timeline, limits: Mapping[str, float]) -> Floats:
+    """U waves can pass for a 2:1 block in one window, so a block must drop a beat or last."""
+    met = timeline.meets("high_grade_block", limits)
+    dropping_s = timeline.cores_s[met & (timeline.figures["dropped_beats"] > 0)]
+    return spans.merged(np.r_[dropping_s, spans.of_runs(timeline.cores_s, met, _MIN_BLOCK_WINDOWS)])
 
 
 def _unseen(timeline: Timeline, limits: Mapping[str, float]) -> Floats:

@@ -23,7 +23,9 @@ def periods_of(timeline: Timeline, episodes: Sequence[Episode]) -> tuple[Period,
     fibrillation_s, pauses_s = (spans_of(episodes, code) for code in ("atrial_fibrillation", "pause"))
     lost_s = np.concatenate([timeline.spans_s["artefact"], timeline.spans_s["gap"]])
     # An episode may bridge some noise, which is no part of the readable time that it is a share of.
-    read_s = spans.overlap_s(timeline.cores_s, np.r_[fibrillation_s, lost_s]) - spans.overlap_s(timeline.cores_s, lost_s)
+    read_s = spans.overlap_s(timeline.cores_s, np.r_[fibrillation_s, lost_s]) - spans.overlap_s(
+        timeline.cores_s, lost_s
+    )
     return tuple(
         _period(timeline, slice(first, first + step), read_s, pauses_s[:, 0])
         for first in range(0, len(timeline.cores_s), step)

@@ -72,7 +72,11 @@ def judge_record(
     if decision.light == "green" and result.readable_s < _MIN_GREEN_SHARE * signal_s:
         decision = unread("too_noisy")
     result = replace(result, **{key.name: getattr(decision, key.name) for key in fields(Decision)})
-    said = () if decision.light == "retry" else _statements(result, interpret(lasting, inputs))
+    said = (
+        ()
+        if decision.light == "retry"
+        else _statements(result, replace(lasting, statements=interpret(lasting, inputs)))
+    )
     return _noted(replace(result, statements=said), timeline, is_passing=is_passing and decision.light != "retry")
 
 
@@ -89,7 +93,7 @@ def _usual_values(result: Analysis, inputs: RuleInputs, timeline: Timeline) -> d
     """The typical window's, but for what can be counted over the whole record."""
     values, counts = read_rules(inputs), result.beat_counts
     values |= dict.fromkeys(_RATE_RULES, round(result.heart_rate_bpm or 0, 1))
-    values["pause"] = round(float(timeline.rr_s[is_empty(timeline)].max(initial=0)), 1)
+    values["pause"] = None  # the longest is the record's, which `_episode_values` gives
     if (ectopics := counts.supraventricular + counts.ventricular) > 1:
         values["frequent_ectopics"] = round(100 * ectopics / (ectopics + counts.normal), 1)
     return values
@@ -97,7 +101,8 @@ def _usual_values(result: Analysis, inputs: RuleInputs, timeline: Timeline) -> d
 
 def _episode_values(result: Analysis, timeline: Timeline) -> Iterator[tuple[str, float]]:
     """For each rule behind an episode, its gravest value in the windows of such episodes."""
-    for kind in {episode.code for episode in result.episodes}:
+    yield "pause", round(float(timeline.rr_s[is_empty(timeline)].max(initial=0)), 1)
+    for kind in {episode.code for episode in result.episodes} - {"pause"}:
         spans_s = spans_of(result.episodes, kind)
         inside = spans.overlap_s(timeline.cores_s, spans_s) > 0
         for code in _RULES_OF.get(kind, (kind,)):
@@ -119,13 +124,14 @@ def _in_fibrillation(result: Analysis, inputs: RuleInputs, timeline: Timeline) -
     return replace(inputs, measured=replace(inputs.beats, rate_bpm=rate_bpm)) if rate_bpm else inputs
 
 
-def _statements(result: Analysis, lasting: tuple[Message, ...]) -> tuple[Message, ...]:
+def _statements(result: Analysis, lasting: Analysis) -> tuple[Message, ...]:
     """The usual rhythm, then what came and went, then the rest."""
-    kinds, found = {it.code for it in result.episodes}, {it.code for it in result.reasons}
+    kinds = {it.code for it in result.episodes} - {it.code for it in lasting.reasons}
+    found = {it.code for it in result.reasons}
     passing = [*statements((key for kind, key in _STATEMENTS.items() if kind in kinds), result)]
     passing += [Message(rule.code, rule.statement) for rule in RULES if rule.statement and rule.code in found]
-    said = {it.code for it in lasting}
-    return *lasting[:1], *(it for it in passing if it.code not in said), *lasting[1:]
+    said = {it.code for it in lasting.statements}
+    return *lasting.statements[:1], *(it for it in passing if it.code not in said), *lasting.statements[1:]
 
 
 def _noted(result: Analysis, timeline: Timeline, *, is_passing: bool) -> Analysis:

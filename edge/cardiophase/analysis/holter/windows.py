@@ -23,6 +23,8 @@ LABELS: tuple[BeatLabel, ...] = get_args(BeatLabel)
 _MARGIN_S = 5  # on either side, so that a beat at a core's edge has its neighbours
 _SEAM_S = 0.1  # two windows may place one beat on either side of their seam, so each looks back this far
 _POLARITY_WINDOWS = 15
+_JOLT_OF_QRS, _JOLT_OF_WANDER = 0.5, 3.0  # a baseline that swings by more than both has lost its contact
+_LEVEL_S = 0.5  # the baseline is the median of so long
 _OPENING_S = 3600  # of the trace that is kept for drawing
 
 # The flags are of the interval that the beat ends, and have the meanings of `Timing`'s.
@@ -145,9 +147,21 @@ def _spans(piece: Recording, result: Analysis, inputs: RuleInputs) -> dict[str, 
     if not _is_readable(result, inputs):
         found["artefact"] = runs(~missing) / piece.rate_hz
     elif inputs.measured:
-        found["silence"] = inputs.beats.beat_analysis.quality.silences_s
+        silences_s = inputs.beats.beat_analysis.quality.silences_s
+        found["silence"] = [it for it in silences_s if not _is_jolted(piece, it, inputs.shape.qrs_height)]
     if any(check.met and check.code == "ventricular_waves" for check in result.checks):
         found["regular_waves"] = inputs.oscillation.regular_spans_s
     elif "fast_waves" in reasons:
         found["fast_waves"] = inputs.oscillation.any_spans_s
     return found
+
+
+def _is_jolted(piece: Recording, silence_s: Floats, qrs_height: float) -> bool:
+    """An amplifier that recovers from a jolt draws a smooth slope with no beats, which the filters make a silence."""
+    width = round(_LEVEL_S * piece.rate_hz)
+    samples = np.where(np.isfinite(piece.samples_mv), piece.samples_mv, np.nan)
+    levels = np.median(samples[: len(samples) // width * width].reshape(-1, width), axis=1)
+    first, end = np.round(silence_s / _LEVEL_S).astype(np.intp).clip(0, len(levels))
+    swings = np.ptp(np.lib.stride_tricks.sliding_window_view(levels, max(end - first, 1)), axis=1)
+    usual = np.median(np.nan_to_num(swings))
+    return bool(swings[min(first, len(swings) - 1)] > max(_JOLT_OF_QRS * qrs_height, _JOLT_OF_WANDER * usual))

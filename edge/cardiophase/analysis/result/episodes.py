@@ -1,7 +1,9 @@
 """The kinds of episode in a long record, and which to look at first."""
 
+from bisect import bisect_left
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
 
 from cardiophase.analysis.result import Episode
 from cardiophase.core.text import N_
@@ -21,6 +23,7 @@ NAMES = {  # by code, the gravest first
     "beats_stopped": N_("No beat seen"),
     "fast_waves": N_("Large fast waves, perhaps movement"),
 }
+_ROUGHLY_TIMED = ("complete_block", "wide_and_fast", "atrial_fibrillation", "st_shift", "very_fast", "very_slow")
 
 
 def gravest(episodes: Iterable[Episode], count: int) -> list[Episode]:
@@ -36,3 +39,11 @@ def gravest(episodes: Iterable[Episode], count: int) -> list[Episode]:
 
 def lasting_s(episodes: Iterable[Episode], code: str) -> float:
     return sum(it.end_s - it.start_s for it in episodes if it.code == code)
+
+
+def telling_s(episode: Episode, beats_s: Sequence[float]) -> float:
+    """The moment from which a few seconds show it best: its start, unless that is known only roughly."""
+    if episode.code == "high_grade_block":
+        inside = beats_s[bisect_left(beats_s, episode.start_s) : bisect_left(beats_s, episode.end_s)]
+        return max(pairwise(inside), key=lambda pair: pair[1] - pair[0], default=(episode.start_s,))[0]
+    return (episode.start_s + episode.end_s) / 2 if episode.code in _ROUGHLY_TIMED else episode.start_s

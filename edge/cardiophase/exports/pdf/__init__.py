@@ -7,6 +7,7 @@ from cardiophase.analysis.localised import localised
 from cardiophase.analysis.result import Analysis, AveragedBeat, Curves
 from cardiophase.analysis.result.display import shown
 from cardiophase.core.recording import Recording
+from cardiophase.core.stream import Stream
 from cardiophase.core.translation import in_language, tr
 from cardiophase.exports import strings, wording
 from cardiophase.exports.about import About, as_analysis
@@ -14,6 +15,7 @@ from cardiophase.exports.conclusion import conclusion_of
 from cardiophase.exports.pdf import plots
 from cardiophase.exports.pdf.curves import MAX_STRIP_S, curves_of, unfiltered
 from cardiophase.exports.pdf.heading import draw_heading, identity
+from cardiophase.exports.pdf.holter import draw_holter
 from cardiophase.exports.pdf.recovery import draw_recovery
 from cardiophase.exports.pdf.sheet import DRAWING, HEIGHT_MM, STRONG, WIDTH_MM, Box, Sheet
 from cardiophase.exports.pdf.strip import draw_rows, lay_out, rows_that_fit
@@ -24,21 +26,34 @@ _PLOTS_MM = 74
 
 
 def reports_pdf(
-    tests: Iterable[tuple[Recording, Mapping[str, Any] | Analysis, About]], *, paper: str = "a4", language: str = "en"
+    tests: Iterable[tuple[Recording | Stream, Mapping[str, Any] | Analysis, About]],
+    *,
+    paper: str = "a4",
+    language: str = "en",
 ) -> bytes:
     """One report after another, in one file."""
     with DRAWING, in_language(language):
         sheet = Sheet(paper)
         for recording, result, about in tests:
             analysis = as_analysis(result)
-            _draw_report(sheet, recording, localised(shown(analysis), tr), about, curves_of(recording, analysis))
+            said = localised(shown(analysis), tr)
+            if analysis.holter and analysis.holter.periods:
+                _start(sheet, about)
+                draw_holter(sheet, Stream.of(recording), said, analysis.holter, about)
+                continue
+            recording = recording.whole() if isinstance(recording, Stream) else recording
+            _draw_report(sheet, recording, said, about, curves_of(recording, analysis))
         return sheet.finish()
 
 
-def _draw_report(sheet: Sheet, recording: Recording, result: Analysis, about: About, curves: Curves | None) -> None:
+def _start(sheet: Sheet, about: About) -> None:
     demo = [tr(strings.DEMOS[about.source])] if about.is_demo else []
     sheet.footer = " · ".join([*demo, (about.person or tr(strings.NO_NAME))[:60], *identity(about)])
     sheet.new_page()
+
+
+def _draw_report(sheet: Sheet, recording: Recording, result: Analysis, about: About, curves: Curves | None) -> None:
+    _start(sheet, about)
     conclusion = conclusion_of(result, about)
     draw_heading(sheet, conclusion, result, about)
     if recording.duration_s > MAX_STRIP_S:

@@ -45,9 +45,9 @@ def draw_title(sheet: Sheet, name: str, title: str, details: Iterable[str]) -> N
     sheet.y_mm = 14
 
 
-def draw_heading(sheet: Sheet, conclusion: Conclusion, result: Analysis, about: About) -> None:
+def draw_heading(sheet: Sheet, conclusion: Conclusion, result: Analysis, about: About, title: str = "") -> None:
     details = [*wording.subject(result), *identity(about)]
-    draw_title(sheet, about.person or tr(strings.NO_NAME), tr(strings.TITLE), details)
+    draw_title(sheet, about.person or tr(strings.NO_NAME), title or tr(strings.TITLE), details)
     if about.is_demo:
         sheet.paragraph(0, WIDTH_MM, tr(strings.DEMOS[about.source]), Type(11, bold=True))
         sheet.y_mm += 1

@@ -119,7 +119,8 @@ def _draw_marks(sheet: Sheet, strip: Strip, box: Box, start_s: int) -> None:
         return _PULSE_MM + (at_s - start_s) * MM_PER_S
 
     minutes, seconds = divmod(strip.offset_s + start_s, 60)
-    sheet.text(1, box.top + 3.3, f"{minutes}:{seconds:02}", Type(7, bold=True))
+    whole = f"{minutes // 60}:{minutes % 60:02}" if minutes >= 60 else minutes
+    sheet.text(1, box.top + 3.3, f"{whole}:{seconds:02}", Type(7, bold=True), max_mm=_PULSE_MM - 1)
     beats_s, labels = strip.result.beats_s, strip.result.beat_labels
     first, end = np.searchsorted(beats_s, [start_s, start_s + ROW_S])
     if strip.result.light != "retry":  # its beats may be anything

@@ -1,0 +1,60 @@
+"""Reads a long file a piece at a time. A file whose pieces do not agree is left to be read whole."""
+
+import logging
+import os
+import re
+from pathlib import Path
+
+from cardiophase.core.errors import InputError
+from cardiophase.core.recording import Recording
+from cardiophase.core.stream import LONG_RECORD_S, OnProgress, Stream
+from cardiophase.files import edf_record, own_record
+from cardiophase.files.limits import check_size
+from cardiophase.files.long.edf_pieces import edf_pieces
+from cardiophase.files.long.own_pieces import own_pieces
+from cardiophase.files.long.spool import Pieces, spooled
+from cardiophase.files.long.text_pieces import text_pieces
+from cardiophase.files.long.wfdb_pieces import wfdb_pieces
+from cardiophase.files.options import Options
+from cardiophase.files.reading import read
+from cardiophase.files.wfdb_record import find_header
+
+_log = logging.getLogger(__name__)
+
+
+def read_stream(
+    path: str | os.PathLike[str], *, lead: str | None = None, rate_hz: float | None = None, unit: str | None = None
+) -> Recording | Stream:
+    """Like `read`, for `analyze` alone: a long record's samples stay on disk, where its format allows."""
+    stream = try_stream(path, lead=lead, rate_hz=rate_hz, unit=unit)
+    return stream or read(path, lead=lead, rate_hz=rate_hz, unit=unit)
+
+
+def try_stream(
+    path: str | os.PathLike[str],
+    *,
+    lead: str | None = None,
+    rate_hz: float | None = None,
+    unit: str | None = None,
+    on_progress: OnProgress | None = None,
+) -> Stream | None:
+    """None if the file is to be read whole. A refusal is left to that reader, which can name the place at fault."""
+    try:
+        stream = spooled(_pieces(Path(path), Options(lead, rate_hz, unit)), on_progress)
+    except (InputError, OSError) as error:
+        _log.debug("%s is not read in pieces: %s", path, error)
+        return None
+    return stream if stream and stream.duration_s > LONG_RECORD_S else None
+
+
+def _pieces(path: Path, options: Options) -> Pieces:
+    """A short file gives none."""
+    if header := find_header(path):
+        return wfdb_pieces(header, options)
+    if not path.is_file():
+        return iter(())
+    check_size(path.stat().st_size)
+    with path.open("rb") as file:
+        start = file.read(256)
+    binary = ((edf_record.FORMAT, edf_pieces), (own_record.FORMAT, own_pieces))
+    return next((pieces for it, pieces in binary if re.match(it.signature, start)), text_pieces)(path, options)

@@ -1,0 +1,74 @@
+"""A long WFDB record, some of its frames at a time."""
+
+import re
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from cardiophase.analysis.dsp.arrays import Floats
+from cardiophase.core.errors import InputError
+from cardiophase.files.channel import Channel
+from cardiophase.files.dates import moment_in
+from cardiophase.files.leads import choose_lead
+from cardiophase.files.limits import check_length
+from cardiophase.files.long import spool
+from cardiophase.files.options import Options
+from cardiophase.files.wfdb_record import plain_errors, stated_unit
+
+_MAX_HEADER_BYTES = 1_000_000
+_DIFFERENCES = "8"  # the one format in which a sample depends on all those before it
+
+
+def wfdb_pieces(header: Path, options: Options) -> spool.Pieces:
+    """A record that does not state its length gives none."""
+    # wfdb opens names through fsspec, which takes "::" for an address.
+    if header.stat().st_size > _MAX_HEADER_BYTES or "::" in (name := str(header.absolute().with_suffix(""))):
+        return
+    fields = _record_line(header)
+    if len(fields) < 4 or not fields[3].isdecimal() or int(fields[3]) < spool.MIN_SAMPLES:
+        return
+    with plain_errors():
+        import wfdb
+
+        head = wfdb.rdheader(name, rd_segments=True)
+        check_length(head.sig_len, options.max_samples)
+        is_whole = hasattr(head, "adc_gain")  # not made of segments
+        if is_whole and (_DIFFERENCES in head.fmt or any(head.skew)):
+            return
+        step = max(1, spool.PIECE_SAMPLES // head.n_sig)  # wfdb decodes every signal of a file
+        names = [signal or str(i + 1) for i, signal in enumerate(head.sig_name)]
+        channel = choose_lead(names, options.lead, lambda index: _load(name, 0, min(step, head.sig_len), index)[:2])
+        recorded_at, total = _moment(fields), 0.0
+        for start in range(0, head.sig_len, step):
+            end = min(start + step, head.sig_len)
+            values, rate_hz, unit = _load(name, start, end, channel)
+            if is_whole:
+                unit, total = stated_unit(header, channel), total + _digital_sum(head, channel, values)
+            recording = Channel(names[channel], values, rate_hz, unit).recording(options, recorded_at)
+            yield spool.Piece(recording, end / head.sig_len)
+        if is_whole and head.checksum[channel] and np.isfinite(total) and (total - head.checksum[channel]) % 2**16:
+            raise InputError("its checksum fails")
+
+
+def _record_line(header: Path) -> list[str]:
+    """Read here, so that a short record does not pay for a second look by wfdb."""
+    line = re.search(r"(?m)^[ \t]*[^#\s].*", header.read_text("latin-1"))
+    return line[0].split() if line else []
+
+
+def _moment(fields: list[str]) -> datetime | None:
+    return moment_in(" ".join(fields[4:]), day_first=True) if fields[4:] else None
+
+
+def _load(name: str, start: int, end: int, channel: int) -> tuple[Floats, float, str]:
+    import wfdb
+
+    record = wfdb.rdrecord(name, start, end, channels=[channel], smooth_frames=False)
+    return record.e_p_signal[0], record.fs * record.samps_per_frame[0], record.units[0]
+
+
+def _digital_sum(head: Any, channel: int, values: Floats) -> float:
+    """NaN if a sample is missing."""
+    return float(np.rint(values * head.adc_gain[channel]).sum() + head.baseline[channel] * len(values))
