@@ -66,11 +66,11 @@ def holter(run: Run) -> Figures:
     figures: Figures = {}
     with tempfile.TemporaryDirectory() as folder:
         for name, hours in (("eighth", HOLTER_HOURS / 8 / run.every), ("whole", HOLTER_HOURS / run.every)):
-            source, record = _lay_holter(Path(folder), hours), Path(folder, f"{name}.cph")
-            said, seconds, megabytes = _command("compress", source, record, "--prdn", 5)
+            source, record = lay_holter(Path(folder), hours), Path(folder, f"{name}.cph")
+            said, seconds, megabytes = run_command("compress", source, record, "--prdn", 5)
             figures |= {f"{name}_hours": hours, f"{name}_s_an_hour": seconds / hours, f"{name}_peak_mb": megabytes}
         part = ("--start", 1800 * hours, "--duration", 60)
-        _, minute_s, minute_mb = _command("decompress", record, Path(folder, "minute.csv"), *part)
+        _, minute_s, minute_mb = run_command("decompress", record, Path(folder, "minute.csv"), *part)
     return figures | {"bytes": said["bytes"], "prdn": said["prdn"], "minute_s": minute_s, "minute_peak_mb": minute_mb}
 
 
@@ -145,7 +145,7 @@ def _ideal_bits(symbols: Floats) -> float:
     return min(bits(symbols), sum(bits(symbols[contexts == each]) for each in np.unique(contexts)))
 
 
-def _lay_holter(folder: Path, hours: float) -> Path:
+def lay_holter(folder: Path, hours: float) -> Path:
     count, paths = round(hours * 3600 * 360), records.paths("mitdb")
     with (folder / "day.dat").open("wb") as file:
         while (left := count - file.tell() // 2) > 0:
@@ -155,7 +155,7 @@ def _lay_holter(folder: Path, hours: float) -> Path:
     return folder / "day.hea"
 
 
-def _command(*arguments: object) -> tuple[Figures, float, float]:
+def run_command(*arguments: object) -> tuple[Figures, float, float]:
     """What it prints, its processor time in seconds, and its peak memory in MB."""
     with subprocess.Popen(
         [sys.executable, "-m", "cardiophase", *map(str, arguments), "--json"], stdout=subprocess.PIPE

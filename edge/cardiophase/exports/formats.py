@@ -28,6 +28,7 @@ FORMATS = {
     ".csv": Format("CSV", "text/csv; charset=utf-8"),
     ".json": Format("FHIR", "application/fhir+json"),
     ".cph": Format("Cardiophase record", "application/octet-stream"),
+    ".zip": Format("Research data", "application/zip"),
 }
 PAPERS = ("a4", "letter")
 
@@ -58,6 +59,10 @@ def export(
             from cardiophase.exports import fhir
 
             return fhir.encode(fhir.collection(fhir.resources(recording, as_analysis(result), about)))
+        case ".zip":
+            from cardiophase.exports.research import research_zip
+
+            return research_zip([(recording, as_analysis(result), about)])
         case ".cph":
             from cardiophase.compression import compress
 

@@ -17,7 +17,7 @@ from cardiophase_clinic.database import known, mail, reviews, tables
 from cardiophase_clinic.database.columns import now
 from cardiophase_clinic.web import caselist, history, stored, worklist
 from cardiophase_clinic.web.context import ConflictError, RequestContext
-from cardiophase_clinic.web.pages import drawings, fleet
+from cardiophase_clinic.web.pages import drawings, episodes, fleet
 from cardiophase_clinic.web.worklist import Filters
 from cardiophase_sync.delivery.messages import LIGHTS
 
@@ -64,6 +64,8 @@ def reading_page(context: RequestContext, *, problem: InputError | None = None) 
         parts_count=drawings.count_parts(header.duration_s) if header else 1,
         part=number(context.query.get("part", "")) or 1,
         part_s=drawings.PART_S,
+        episodes=episodes.listed(kept.result, header.duration_s) if header else [],
+        episode=number(context.query.get("episode", "")),
         others=[each for each in own if each.id != test.id],
         more_others=len(own) == history.MAX_TESTS,
         trend=history.trend(own),

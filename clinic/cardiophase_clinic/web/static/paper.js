@@ -4,6 +4,7 @@ import { byId, legend } from "/webui/dom.js";
 import { beatClass, ecgStrip } from "/webui/draw/strip.js";
 import { text } from "/webui/text.js";
 import { calipers } from "./calipers.js";
+import { showEpisode } from "./episodes.js";
 import { keepDrawn } from "./page.js";
 
 const ZOOMS = [1, 2, 4, 8];
@@ -21,6 +22,7 @@ export function showPaper({ strip, unfiltered, result, calibrated }, startS) {
 
   const redraw = keepDrawn(frame, (width) => {
     queueMicrotask(gauge.redraw);
+    queueMicrotask(() => showEpisode(frame, startS));
     return ecgStrip({ ...result, ...(raw ? centred(unfiltered) : strip), calibrated }, labels, width);
   });
   // Paper and trace grow together, so a small square is 40 ms by 0.1 mV at any zoom.

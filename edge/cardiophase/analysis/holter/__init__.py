@@ -41,7 +41,7 @@ def analyse_long(
         _with_beats(typical, timeline),
         episodes=episodes,
         holter=Holter(periods_of(timeline, episodes), typical_s),
-        curves=Curves(*reader.opening(), typical.curves and typical.curves.beat),
+        curves=Curves(*reader.opening(), typical.curves.beat if typical.curves else None),
     )
     tell(1.0)
     return judge_record(result, inputs, timeline, limits, after_load)

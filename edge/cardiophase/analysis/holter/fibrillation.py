@@ -24,7 +24,7 @@ def find_fibrillation(
     """The spans. `score` reads any stretch of the record, and is asked where the windows leave doubt."""
     limit = limits["atrial_fibrillation"]
     coarse = _log_odds(timeline.figures["atrial_fibrillation"], limit)
-    edges_s = np.linspace(*timeline.cores_s.T, _SLOTS + 1, axis=1)
+    edges_s = np.linspace(timeline.cores_s[:, 0], timeline.cores_s[:, 1], _SLOTS + 1, axis=1)
     slots_s = np.stack([edges_s[:, :-1], edges_s[:, 1:]], axis=2).reshape(-1, 2)
     evidence, doubted = np.repeat(coarse, _SLOTS), np.flatnonzero(np.repeat(_in_doubt(coarse), _SLOTS))
     for done, slot in enumerate(doubted.tolist()):

@@ -58,9 +58,11 @@ class Timeline:
         return np.array([code in limits and rule.meets(it, limits[code]) for it in self.figures[code].tolist()])
 
     def fibrillating_in(self, spans_s: Floats) -> "Timeline":
-        """In fibrillation no beat is premature, and no interval is a sinus one."""
+        """In fibrillation no interval is a sinus one. No beat is premature there, or among ventricular waves."""
         beats, inside = self.beats.copy(), spans.holds(spans_s, self.times_s)
-        beats["label"][inside & (beats["label"] == LABELS.index("supraventricular"))] = LABELS.index("normal")
+        early = beats["label"] == LABELS.index("supraventricular")
+        beats["label"][early & inside] = LABELS.index("normal")
+        beats["label"][early & spans.holds(self.spans_s["regular_waves"], self.times_s)] = LABELS.index("artefact")
         beats["normal"][inside] = False
         return replace(self, beats=beats)
 

@@ -19,17 +19,22 @@ from cardiophase.analysis.holter.episodes import is_empty
 from cardiophase.analysis.holter.periods import spans_of
 from cardiophase.analysis.holter.timeline import Timeline
 from cardiophase.analysis.result import Analysis, Message
+from cardiophase.analysis.result.episodes import lasting_s
 from cardiophase.analysis.result.messages import message
 from cardiophase.analysis.result.statements import statements
 
 _LIKENED = ("fast", "wide_qrs", "long_pr", "st_percent", "beta_t")  # the figures in which a window is typical
 _MIN_GREEN_SHARE = 0.5  # of the signal must be readable
+_MAX_JOLTED_SHARE = 0.05  # of the readable time, for a green light
 _NOTED_UNREAD_SHARE = 0.1
 _LONG_GAP_S = 10.0
+_OF_BEATS = ("beats_s", "beat_labels", "beat_counts", "readable_s", "artefacts_s", "episodes", "holter")
+_KEPT_UNREAD = (*_OF_BEATS, "hands_swapped", "notes", "statements", "algorithm", "age", "sex")
 _RATE_RULES = ("very_fast", "very_slow", "fast", "slow")
 _RULES_OF = {"st_shift": ("marked_st_shift", "marked_st_ratio", "st_shift", "st_ratio"), "fast_waves": ()}
 # Exercise, sleep and noise bring these in any day. Short of the figure, an episode counts for the yellow rule.
 _MILDER = {"very_fast": (180, "fast"), "very_slow": (30, "slow"), "high_grade_block": (2, "dropped_beats")}
+_MILDER_IF_WIDE = {"wide_and_fast": (150, "fast")}  # a bundle-branch block stays wide on the stairs
 _STATEMENTS = {
     "ventricular_waves": "ventricular_waves",
     "ventricular_tachycardia": "ventricular_tachycardia.run",
@@ -47,7 +52,7 @@ def typical_window(timeline: Timeline, limits: Mapping[str, float]) -> int:
         return int(np.argmax(2 * figures["judged"] + has_signal))
     met = np.array([timeline.meets(rule.code, limits) for rule in RULES])
     oddities = (met != (met[:, readable].mean(axis=1, keepdims=True) > 0.5)).sum(axis=0)
-    distance = sum(_off_middle(figures[name]) for name in _LIKENED)
+    distance = np.sum([_off_middle(figures[name]) for name in _LIKENED], axis=0)
     return int(np.lexsort((distance, oddities, ~figures["judged"], ~readable))[0])
 
 
@@ -56,28 +61,38 @@ def judge_record(
 ) -> Analysis:
     """`result` has the record's beats and episodes, and else is the typical window's, as `inputs` are."""
     if inputs.measured is None or result.heart_rate_bpm is None:
-        return _noted(result, timeline, is_passing=False)
+        return _noted(_without_figures(result), timeline, is_passing=False)
     limits = limits_for(inputs, limits, after_load)
     usual = _usual_values(result, inputs, timeline)
     lasting = replace(result, **vars(judge(usual, inputs, limits)))
     values = dict(usual)
-    for code, value in _episode_values(result, timeline):
+    for code, value in _episode_values(result, timeline, is_wide=inputs.may_be_wide):
         if code in values:
             values[code] = _graver(code, value, values[code])
     decision = judge(values, _in_fibrillation(result, inputs, timeline), limits)
+    if decision.light == "green" and (cause := _not_green_because(result, timeline)):
+        decision = unread(cause)
+    if decision.light == "retry":
+        return _noted(_without_figures(replace(result, **vars(decision), statements=())), timeline, is_passing=False)
     is_passing = not set(decision.reasons) <= set(lasting.reasons)
     if is_passing and decision.advice.code == "repeat":  # a test at rest would not show it again
         decision = replace(decision, advice=message("doctor"), act="week")
+    result = replace(result, **vars(decision))
+    said = _statements(result, replace(lasting, statements=interpret(lasting, inputs)))
+    return _noted(replace(result, statements=said), timeline, is_passing=is_passing)
+
+
+def _not_green_because(result: Analysis, timeline: Timeline) -> str | None:
+    if lasting_s(result.episodes, "fast_waves") >= _MAX_JOLTED_SHARE * result.readable_s:
+        return "fast_waves"
     signal_s = timeline.duration_s - float(np.diff(timeline.spans_s["gap"]).sum())
-    if decision.light == "green" and result.readable_s < _MIN_GREEN_SHARE * signal_s:
-        decision = unread("too_noisy")
-    result = replace(result, **{key.name: getattr(decision, key.name) for key in fields(Decision)})
-    said = (
-        ()
-        if decision.light == "retry"
-        else _statements(result, replace(lasting, statements=interpret(lasting, inputs)))
-    )
-    return _noted(replace(result, statements=said), timeline, is_passing=is_passing and decision.light != "retry")
+    return "too_noisy" if result.readable_s < _MIN_GREEN_SHARE * signal_s else None
+
+
+def _without_figures(result: Analysis) -> Analysis:
+    """As for a test that could not be read."""
+    kept = {name: getattr(result, name) for name in (*(key.name for key in fields(Decision)), *_KEPT_UNREAD)}
+    return Analysis(**kept, curves=result.curves and replace(result.curves, beat=None))
 
 
 def _off_middle(values: Floats) -> Floats:
@@ -99,7 +114,7 @@ def _usual_values(result: Analysis, inputs: RuleInputs, timeline: Timeline) -> d
     return values
 
 
-def _episode_values(result: Analysis, timeline: Timeline) -> Iterator[tuple[str, float]]:
+def _episode_values(result: Analysis, timeline: Timeline, *, is_wide: bool) -> Iterator[tuple[str, float]]:
     """For each rule behind an episode, its gravest value in the windows of such episodes."""
     yield "pause", round(float(timeline.rr_s[is_empty(timeline)].max(initial=0)), 1)
     for kind in {episode.code for episode in result.episodes} - {"pause"}:
@@ -109,7 +124,7 @@ def _episode_values(result: Analysis, timeline: Timeline) -> Iterator[tuple[str,
             values = timeline.figures[code][inside]
             if len(values := values[np.isfinite(values)]):
                 value = _graver(code, float(values.min()), float(values.max()))
-                red_from, milder = _MILDER.get(code, (value, code))
+                red_from, milder = (_MILDER | _MILDER_IF_WIDE if is_wide else _MILDER).get(code, (value, code))
                 yield code if RULES_BY_CODE[code].meets(value, red_from) else milder, value
 
 

@@ -161,7 +161,8 @@ def _is_jolted(piece: Recording, silence_s: Floats, qrs_height: float) -> bool:
     width = round(_LEVEL_S * piece.rate_hz)
     samples = np.where(np.isfinite(piece.samples_mv), piece.samples_mv, np.nan)
     levels = np.median(samples[: len(samples) // width * width].reshape(-1, width), axis=1)
-    first, end = np.round(silence_s / _LEVEL_S).astype(np.intp).clip(0, len(levels))
+    # A jolt is at its height just after the last beat, before the silence is counted.
+    first, end = (np.round(silence_s / _LEVEL_S).astype(np.intp) - [1, 0]).clip(0, len(levels))
     swings = np.ptp(np.lib.stride_tricks.sliding_window_view(levels, max(end - first, 1)), axis=1)
     usual = np.median(np.nan_to_num(swings))
     return bool(swings[min(first, len(swings) - 1)] > max(_JOLT_OF_QRS * qrs_height, _JOLT_OF_WANDER * usual))

@@ -12,7 +12,9 @@ _NEED_SINUS_BEATS = ("pr_ms", *VARIABILITY)
 
 def withheld(result: Analysis) -> tuple[str, ...]:
     """The names of the figures that mean nothing in this result's rhythm."""
-    return _NEED_SINUS_BEATS if result.rhythm == "af" else ()
+    # A long record that fibrillates only at times has these figures from its sinus rhythm.
+    is_usually_sinus = result.holter and any(it.code.startswith("sinus_") for it in result.statements[:1])
+    return _NEED_SINUS_BEATS if result.rhythm == "af" and not is_usually_sinus else ()
 
 
 def shown(result: Analysis) -> Analysis:

@@ -2,10 +2,10 @@
 
 from bisect import bisect_left
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from itertools import pairwise
 
-from cardiophase.analysis.result import Episode
+from cardiophase.analysis.result import Analysis, Episode
 from cardiophase.core.text import N_
 
 NAMES = {  # by code, the gravest first
@@ -24,6 +24,7 @@ NAMES = {  # by code, the gravest first
     "fast_waves": N_("Large fast waves, perhaps movement"),
 }
 _ROUGHLY_TIMED = ("complete_block", "wide_and_fast", "atrial_fibrillation", "st_shift", "very_fast", "very_slow")
+_CHOICES, _AROUND_S = 15, 8.0  # the moments among which the cleanest is sought, and how far round each
 
 
 def gravest(episodes: Iterable[Episode], count: int) -> list[Episode]:
@@ -41,9 +42,19 @@ def lasting_s(episodes: Iterable[Episode], code: str) -> float:
     return sum(it.end_s - it.start_s for it in episodes if it.code == code)
 
 
-def telling_s(episode: Episode, beats_s: Sequence[float]) -> float:
+def telling_s(episode: Episode, result: Analysis) -> float:
     """The moment from which a few seconds show it best: its start, unless that is known only roughly."""
+    beats_s, middle_s = result.beats_s, (episode.start_s + episode.end_s) / 2
     if episode.code == "high_grade_block":
         inside = beats_s[bisect_left(beats_s, episode.start_s) : bisect_left(beats_s, episode.end_s)]
         return max(pairwise(inside), key=lambda pair: pair[1] - pair[0], default=(episode.start_s,))[0]
-    return (episode.start_s + episode.end_s) / 2 if episode.code in _ROUGHLY_TIMED else episode.start_s
+    if episode.code not in _ROUGHLY_TIMED:
+        return episode.start_s
+
+    def flaws(at_s: float) -> tuple[bool, int, float]:
+        labels = result.beat_labels[bisect_left(beats_s, at_s - _AROUND_S) : bisect_left(beats_s, at_s + _AROUND_S)]
+        is_noisy = any(start < at_s + _AROUND_S and end > at_s - _AROUND_S for start, end in result.artefacts_s)
+        return is_noisy or not labels, len(labels) - labels.count("normal"), abs(at_s - middle_s)
+
+    step_s = (episode.end_s - episode.start_s) / _CHOICES / 2  # they lie in its middle half
+    return min((middle_s + step_s * (place - _CHOICES // 2) for place in range(_CHOICES)), key=flaws)

@@ -51,7 +51,7 @@ def ensemble_of(stream: Stream, result: Analysis) -> Ensemble | None:
             joined_s.append(times_s[places[-1]] - start_s + sum(map(len, traces)) / RATE_HZ)
             traces += [curves.trace, traces[0]]  # a gap, so that no beat and no interval reaches across
     scope = eigenoscope(np.concatenate(traces), RATE_HZ, np.concatenate(joined_s))
-    return scope and Ensemble(scope, np.concatenate(places)[scope.beats])
+    return Ensemble(scope, np.concatenate(places)[scope.beats]) if scope else None
 
 
 def _sampled_s(result: Analysis) -> list[tuple[float, float]]:

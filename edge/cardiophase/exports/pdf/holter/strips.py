@@ -32,9 +32,7 @@ def draw_strips(sheet: Sheet, stream: Stream, result: Analysis, holter: Holter, 
     # Fewer are chosen afresh, so that every kind keeps its turn.
     for count in range(min(_MAX_STRIPS, len(result.episodes)), -1, -1):
         chosen = gravest(result.episodes, count)
-        strips |= {
-            it: _strip(stream, result, telling_s(it, result.beats_s) - _LEAD_IN_S) for it in chosen if it not in strips
-        }
+        strips |= {it: _strip(stream, result, telling_s(it, result) - _LEAD_IN_S) for it in chosen if it not in strips}
         shown = [(tr(words.TYPICAL_STRIP), usual), *((_caption(it, stream), strips[it]) for it in chosen)]
         if len(_pages(shown)) <= last_page - sheet.pages:
             break
