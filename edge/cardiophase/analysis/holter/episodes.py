@@ -13,6 +13,8 @@ from cardiophase.analysis.result.episodes import NAMES
 
 _MIN_WINDOWS = {"wide_and_fast": 1, "complete_block": 1, "very_fast": 1, "very_slow": 2}
 _MIN_ST_WINDOWS = 2  # a minute, as Holter readers ask of an ST episode
+UNUSUAL_RULES = ("possible_fibrillation", "dropped_beats", "possible_block", "no_p_waves", "unusual_rhythm")
+_MIN_UNUSUAL_WINDOWS = 4
 _MIN_BLOCK_WINDOWS = 2
 _WAVES_GAP_S = 3.0  # waves that falter for so long are still one episode
 _BEAT_S = 1.0  # of a pause, so much belongs to the beats at its ends and is no silence
@@ -26,6 +28,7 @@ _EXPLAINED_BY = {
     "fast_run": (*_VENTRICULAR, "wide_and_fast", "very_fast", "atrial_fibrillation"),
     "high_grade_block": ("complete_block",),
     "st_shift": (*_VENTRICULAR, "wide_and_fast"),
+    "unusual_rhythm": tuple(code for code in NAMES if code not in ("unusual_rhythm", "st_shift")),
     "beats_stopped": ("pause", "ventricular_waves", "fast_waves"),
 }
 
@@ -43,6 +46,7 @@ def find_episodes(timeline: Timeline, fibrillation_s: Floats, limits: Mapping[st
         "pause": intervals_s[is_empty(timeline) & (timeline.rr_s.round(1) >= limits["pause"])],
         "high_grade_block": _blocked(timeline, limits),
         "beats_stopped": _unseen(timeline, limits),
+        "unusual_rhythm": spans.of_runs(cores_s, _unusual(timeline, fibrillation_s, limits), _MIN_UNUSUAL_WINDOWS),
         "st_shift": spans.of_runs(cores_s, _st_moved(timeline, limits), _MIN_ST_WINDOWS),
     }
     episodes = [
@@ -84,6 +88,15 @@ def _unseen(timeline: Timeline, limits: Mapping[str, float]) -> Floats:
     held_s = timeline.cores_s[timeline.meets("beats_stopped", limits)]
     unseen_s: Floats = long_s[spans.overlap_s(long_s, held_s) > 0]
     return unseen_s
+
+
+def _unusual(timeline: Timeline, fibrillation_s: Floats, limits: Mapping[str, float]) -> Flags:
+    """Windows with a yellow rhythm that is not the record's usual one, and that early beats do not explain."""
+    met = np.array([timeline.meets(code, limits) for code in UNUSUAL_RULES])
+    is_rare = 2 * met.sum(axis=1) < np.count_nonzero(timeline.figures["readable"])
+    explained = timeline.meets("frequent_ectopics", limits) | (spans.overlap_s(timeline.cores_s, fibrillation_s) > 0)
+    unusual: Flags = met[is_rare].any(axis=0) & ~explained
+    return unusual
 
 
 def _st_moved(timeline: Timeline, limits: Mapping[str, float]) -> Flags:

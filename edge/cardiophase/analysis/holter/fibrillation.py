@@ -7,13 +7,15 @@ import numpy as np
 from cardiophase.analysis.dsp.arrays import Flags, Floats
 from cardiophase.analysis.holter import spans
 from cardiophase.analysis.holter.timeline import Timeline
+from cardiophase.analysis.holter.windows import LABELS
 from cardiophase.core.stream import OnProgress
 
 _SLOTS = 6  # in a window: 5 s each
 _CLOSE_HALF_S = 6.0  # a closer look reads so much on either side of a slot's middle
 _SUSPECT, _SURE = -2.0, 0.7  # log-odds over the limit; between them, a window may hold both rhythms
+_UNEVEN_LOG_RR, _UNEVEN_SHARE, _MIN_UNEVEN_INTERVALS = 0.05, 0.4, 3
 _MAX_LOG_ODDS = 2.5  # so that no one slot can outweigh its neighbours
-_CLOSE_WEIGHT = 0.7  # of the closer look, against the window's own score
+_WINDOW_WEIGHT = 0.5  # of a window's score over the limit; one under it says little of any one slot
 _UNREAD_LOG_ODDS = -0.5  # an episode bridges a minute of noise, but not an hour
 _SWITCH_LOG_ODDS = 3.0  # the cost of each start and each end
 
@@ -26,12 +28,14 @@ def find_fibrillation(
     coarse = _log_odds(timeline.figures["atrial_fibrillation"], limit)
     edges_s = np.linspace(timeline.cores_s[:, 0], timeline.cores_s[:, 1], _SLOTS + 1, axis=1)
     slots_s = np.stack([edges_s[:, :-1], edges_s[:, 1:]], axis=2).reshape(-1, 2)
-    evidence, doubted = np.repeat(coarse, _SLOTS), np.flatnonzero(np.repeat(_in_doubt(coarse), _SLOTS))
+    evidence = np.repeat(coarse, _SLOTS)
+    # A short episode can hide in windows that are mostly sinus, so uneven beats get the closer look too.
+    doubted = np.flatnonzero(np.repeat(_in_doubt(coarse), _SLOTS) | ((evidence < 0) & _uneven(timeline, slots_s)))
     for done, slot in enumerate(doubted.tolist()):
         middle_s = float(slots_s[slot].mean())
         close = _log_odds(np.array(score(middle_s - _CLOSE_HALF_S, middle_s + _CLOSE_HALF_S)), limit)
         if np.isfinite(close):
-            evidence[slot] += _CLOSE_WEIGHT * (close - evidence[slot])
+            evidence[slot] = close + _WINDOW_WEIGHT * max(evidence[slot], 0)
         tell(done / len(doubted))
     return spans.of_runs(slots_s, _likeliest(np.nan_to_num(evidence, nan=_UNREAD_LOG_ODDS)))
 
@@ -49,6 +53,18 @@ def _in_doubt(log_odds: Floats) -> Flags:
     changes = (over[1:-1] != over[:-2]) | (over[1:-1] != over[2:])
     doubted: Flags = np.isfinite(log_odds) & (changes | ((log_odds > _SUSPECT) & (log_odds < _SURE)))
     return doubted
+
+
+def _uneven(timeline: Timeline, slots_s: Floats) -> Flags:
+    """Slots round which most intervals differ from both of the two before, as they do not in bigeminy."""
+    conducted = timeline.beats["label"] != LABELS.index("ventricular")
+    kept = timeline.beats["valid"] & conducted & np.roll(conducted, 1) & (timeline.rr_s > 0)
+    log_rr, times_s = np.log(timeline.rr_s[kept]), timeline.times_s[kept][2:]
+    changed = np.minimum(np.abs(log_rr[2:] - log_rr[1:-1]), np.abs(log_rr[2:] - log_rr[:-2])) > _UNEVEN_LOG_RR
+    first, end = np.searchsorted(times_s, slots_s.mean(axis=1) + np.array([[-1], [1]]) * _CLOSE_HALF_S)
+    total = np.r_[0, np.cumsum(changed)]
+    uneven: Flags = total[end] - total[first] > np.maximum(_UNEVEN_SHARE * (end - first), _MIN_UNEVEN_INTERVALS)
+    return uneven
 
 
 def _likeliest(log_odds: Floats) -> Flags:

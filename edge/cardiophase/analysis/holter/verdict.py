@@ -15,7 +15,7 @@ from cardiophase.analysis.decision.rules import RULES, RULES_BY_CODE
 from cardiophase.analysis.decision.scoring import limits_for
 from cardiophase.analysis.dsp.arrays import Floats
 from cardiophase.analysis.holter import spans
-from cardiophase.analysis.holter.episodes import is_empty
+from cardiophase.analysis.holter.episodes import UNUSUAL_RULES, is_empty
 from cardiophase.analysis.holter.periods import spans_of
 from cardiophase.analysis.holter.timeline import Timeline
 from cardiophase.analysis.result import Analysis, Message
@@ -31,7 +31,11 @@ _LONG_GAP_S = 10.0
 _OF_BEATS = ("beats_s", "beat_labels", "beat_counts", "readable_s", "artefacts_s", "episodes", "holter")
 _KEPT_UNREAD = (*_OF_BEATS, "hands_swapped", "notes", "statements", "algorithm", "age", "sex")
 _RATE_RULES = ("very_fast", "very_slow", "fast", "slow")
-_RULES_OF = {"st_shift": ("marked_st_shift", "marked_st_ratio", "st_shift", "st_ratio"), "fast_waves": ()}
+_RULES_OF = {  # any other kind of episode has its rule's code
+    "st_shift": ("marked_st_shift", "marked_st_ratio", "st_shift", "st_ratio"),
+    "unusual_rhythm": UNUSUAL_RULES,
+    "fast_waves": (),
+}
 # Exercise, sleep and noise bring these in any day. Short of the figure, an episode counts for the yellow rule.
 _MILDER = {"very_fast": (180, "fast"), "very_slow": (30, "slow"), "high_grade_block": (2, "dropped_beats")}
 _MILDER_IF_WIDE = {"wide_and_fast": (150, "fast")}  # a bundle-branch block stays wide on the stairs
@@ -40,6 +44,7 @@ _STATEMENTS = {
     "ventricular_tachycardia": "ventricular_tachycardia.run",
     "wide_and_fast": "wide_tachycardia.passing",
     "fast_run": "supraventricular_run",
+    "unusual_rhythm": "unusual_rhythm.passing",
     **{it: f"{it}.passing" for it in ("complete_block", "atrial_fibrillation", "st_shift", "very_fast", "very_slow")},
 }
 

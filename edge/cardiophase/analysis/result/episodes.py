@@ -20,10 +20,11 @@ NAMES = {  # by code, the gravest first
     "very_fast": N_("Very fast rate"),
     "very_slow": N_("Very slow rate"),
     "fast_run": N_("Supraventricular run"),
+    "unusual_rhythm": N_("Undetermined rhythm"),
     "beats_stopped": N_("No beat seen"),
     "fast_waves": N_("Large fast waves, perhaps movement"),
 }
-_ROUGHLY_TIMED = ("complete_block", "wide_and_fast", "atrial_fibrillation", "st_shift", "very_fast", "very_slow")
+_TIMED_BY_BEATS = ("ventricular_waves", "ventricular_tachycardia", "pause", "fast_run", "beats_stopped", "fast_waves")
 _CHOICES, _AROUND_S = 15, 8.0  # the moments among which the cleanest is sought, and how far round each
 
 
@@ -48,7 +49,7 @@ def telling_s(episode: Episode, result: Analysis) -> float:
     if episode.code == "high_grade_block":
         inside = beats_s[bisect_left(beats_s, episode.start_s) : bisect_left(beats_s, episode.end_s)]
         return max(pairwise(inside), key=lambda pair: pair[1] - pair[0], default=(episode.start_s,))[0]
-    if episode.code not in _ROUGHLY_TIMED:
+    if episode.code in _TIMED_BY_BEATS:
         return episode.start_s
 
     def flaws(at_s: float) -> tuple[bool, int, float]:

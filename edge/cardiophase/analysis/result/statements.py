@@ -56,6 +56,7 @@ WORDINGS = {
     "wide_tachycardia.passing": N_("Wide-complex tachycardia for part of the time."),
     "very_fast.passing": N_("A very fast rate for part of the time."),
     "very_slow.passing": N_("A very slow rate for part of the time."),
+    "unusual_rhythm.passing": N_("Undetermined rhythm for part of the time."),
     "st_shift.passing": N_("ST shift for part of the time."),
     # What only lead II showed
     "ventricular_tachycardia.lead_ii": N_("Ventricular tachycardia in lead II."),

@@ -6,7 +6,7 @@ from cardiophase.core.text import N_
 
 TITLE = N_("Holter summary")
 OVERVIEW = (N_("The whole recording"), N_("Value"))
-LENGTH, BEGAN = N_("Length"), N_("Began")
+LENGTH, BEGAN = N_("Duration"), N_("Began")
 RATES, RATES_VALUE = N_("Lowest and highest rate"), N_("{} to {} /min, each over 30 s")
 BURDEN = N_("Fibrillation burden")
 OF_READABLE, OF_BEATS = N_("{}, {} % of the readable time"), N_("{}, {} % of the beats")
