@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import wfdb
+from numpy.typing import NDArray
 
 from benchmarks.codec import lay_holter, run_command
 from benchmarks.figures import Figures, percent
@@ -27,8 +28,8 @@ def fibrillation(run: Run) -> Figures:
         "vfdb": [records.root() / "vfdb" / row["record"] for row in run.rows("vfdb")],
     }
     figures: Figures = {}
-    for source, paths in sources.items():
-        right, said, true = np.sum(run.map(_seconds, paths), axis=0).tolist()
+    counts = {source: np.sum(run.map(_seconds, paths), axis=0).tolist() for source, paths in sources.items()}
+    for source, (right, said, true) in (counts | {"spliced": _spliced_seconds(run)}).items():
         figures |= {f"{source}_se": percent(right, true), f"{source}_ppv": percent(right, said)}
         figures |= {f"{source}_true_s": true, f"{source}_false_s": said - right}
     return figures
@@ -64,6 +65,25 @@ def _seconds(run: Run, path: Path) -> list[int]:
     for at, note in zip(notes.sample, notes.aux_note, strict=True):
         if note.startswith("("):
             marked[int(at / rate_hz) :] = note.strip("(\0")
+    return _scored(run, samples_mv, rate_hz, marked)
+
+
+def _spliced_seconds(run: Run) -> list[int]:
+    """Short episodes: hand-held tests end to end, upright and of one height, with every third in fibrillation."""
+    af, sinus = ([row["record"] for row in run.rows("cinc2017") if row["rhythm"] == it] for it in ("af", "sinus"))
+    pieces, marked = [], []
+    for names in zip(sinus[::2], af, sinus[1::2], strict=False):
+        for name, mark in zip(names, ("N", "AFIB", "N"), strict=True):
+            samples_mv, rate_hz = records.first_lead(records.root() / "cinc2017" / name)
+            seconds = int(len(samples_mv) / rate_hz)
+            centred = (samples_mv - np.median(samples_mv))[: round(seconds * rate_hz)]
+            pieces.append(centred / max(np.quantile(centred, [0.005, 0.995]), key=abs))
+            marked += [mark] * seconds
+    return _scored(run, np.concatenate(pieces), rate_hz, np.array(marked))
+
+
+def _scored(run: Run, samples_mv: Floats, rate_hz: float, marked: NDArray[np.str_]) -> list[int]:
+    """The seconds that were found rightly, that were found, and that were marked."""
     said = np.zeros(len(marked), bool)
     for episode in run.system.analyze(samples_mv, rate_hz)["episodes"]:
         said[int(episode["start_s"]) : int(episode["end_s"])] |= episode["code"] == "atrial_fibrillation"

@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from cardiophase import analyze
+from cardiophase import Recording, analyze
 from cardiophase.analysis.result import Message
 from cardiophase.generator import PEOPLE, Heart, Noise, generate
 
@@ -48,3 +48,25 @@ def green(seed=0, gain=1.0, **heart):
     samples_mv = generate(Heart(**heart), PEOPLE["normal"].noise, duration_s=15, rate_hz=250, seed=seed).samples_mv
     analysis = analyze(gain * samples_mv, 250, calibrated=gain == 1)
     return replace(analysis, light="green", risk=0.1, reasons=(), advice=Message("routine", ""), checks=())
+
+
+def long_record(*parts, duration_s=640, rate_hz=125):
+    """Sinus rhythm, with each part of `(start_s, length_s, heart)` in its place."""
+    samples_mv = _sinus_mv(duration_s, rate_hz).copy()
+    for start_s, length_s, heart in parts:
+        made = signal(duration_s=length_s, rate_hz=rate_hz, **heart).samples_mv
+        samples_mv[start_s * rate_hz :][: len(made)] = made
+    return Recording(samples_mv, rate_hz)
+
+
+@cache
+def _sinus_mv(duration_s, rate_hz):
+    return signal(duration_s=duration_s, rate_hz=rate_hz).samples_mv
+
+
+@cache
+def eventful():
+    """A long record and its result: fibrillation from 100 to 220 s, a ventricular run, and a pause in part two."""
+    parts = (100, 120, {"rhythm": "af"}), (250, 20, {"rhythm": "vt-run"}), (500, 30, {"rhythm": "pause"})
+    recording = long_record(*parts)
+    return recording, analyze(recording)

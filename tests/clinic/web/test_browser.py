@@ -6,10 +6,12 @@ import pytest
 import pytest_asyncio
 from playwright.async_api import expect
 
+from cardiophase import compress
 from cardiophase_clinic.access import sessions
 from cardiophase_clinic.database import intake, reviews, tables
 from cardiophase_clinic.web.context import COOKIE
 from tests.support.browser import browser, tab  # noqa: F401 (fixtures; a script error in the tab fails the test)
+from tests.support.hearts import eventful
 from tests.support.practice import recorded, served
 from tests.support.submissions import submission
 
@@ -247,3 +249,19 @@ async def test_a_new_drag_beside_a_leg_is_a_new_measurement_and_resizing_keeps_i
     await page.set_viewport_size({"width": 900, "height": 800})
     await expect(page.locator(".calipers .legs")).to_have_attribute("d", re.compile(r"^M40\.[12].*M50\.[56]"))
     await expect(page.locator("#measure")).to_contain_text("416 ms")
+
+
+async def test_a_click_on_an_episode_jumps_to_its_row_of_the_paper(practice, page):
+    recording, result = eventful()
+    stray = {"code": "pause", "start_s": 1e12, "end_s": -1}
+    sent = result.to_dict()
+    test = practice.add_test(
+        result=sent | {"episodes": [*sent["episodes"], stray]}, record=compress(recording, prdn=20)
+    )
+    await page.open(f"/tests/{test.id}")
+    await expect(page.locator("#episodes a")).to_have_count(3)
+    await page.locator("#episodes a", has_text="Pause").click()
+    await expect(page.locator("#parts")).to_contain_text("Part 2 of 3")
+    marked = page.locator(".paper", has=page.locator(".episode")).first
+    await expect(marked).to_be_in_viewport()
+    await expect(marked).to_contain_text("510 s")

@@ -13,7 +13,7 @@ from cardiophase.analysis.result.episodes import NAMES
 
 _MIN_WINDOWS = {"wide_and_fast": 1, "complete_block": 1, "very_fast": 1, "very_slow": 2}
 _MIN_ST_WINDOWS = 2  # a minute, as Holter readers ask of an ST episode
-UNUSUAL_RULES = ("possible_fibrillation", "dropped_beats", "possible_block", "no_p_waves", "unusual_rhythm")
+UNUSUAL_RULES = ("possible_fibrillation", "dropped_beats", "possible_block", "no_p_waves")
 _MIN_UNUSUAL_WINDOWS = 4
 _MIN_BLOCK_WINDOWS = 2
 _WAVES_GAP_S = 3.0  # waves that falter for so long are still one episode

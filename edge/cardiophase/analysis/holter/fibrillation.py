@@ -14,6 +14,7 @@ _SLOTS = 6  # in a window: 5 s each
 _CLOSE_HALF_S = 6.0  # a closer look reads so much on either side of a slot's middle
 _SUSPECT, _SURE = -2.0, 0.7  # log-odds over the limit; between them, a window may hold both rhythms
 _UNEVEN_LOG_RR, _UNEVEN_SHARE, _MIN_UNEVEN_INTERVALS = 0.05, 0.4, 3
+_STEADY_LOG_RR = 0.06  # the median change between intervals; in fibrillation it is usually over 0.1
 _MAX_LOG_ODDS = 2.5  # so that no one slot can outweigh its neighbours
 _WINDOW_WEIGHT = 0.5  # of a window's score over the limit; one under it says little of any one slot
 _UNREAD_LOG_ODDS = -0.5  # an episode bridges a minute of noise, but not an hour
@@ -37,7 +38,15 @@ def find_fibrillation(
         if np.isfinite(close):
             evidence[slot] = close + _WINDOW_WEIGHT * max(evidence[slot], 0)
         tell(done / len(doubted))
-    return spans.of_runs(slots_s, _likeliest(np.nan_to_num(evidence, nan=_UNREAD_LOG_ODDS)))
+    found_s = spans.of_runs(slots_s, _likeliest(np.nan_to_num(evidence, nan=_UNREAD_LOG_ODDS)))
+    return found_s[np.array([not _is_steady(timeline, *span_s) for span_s in found_s], bool)]
+
+
+def _is_steady(timeline: Timeline, start_s: float, end_s: float) -> bool:
+    """A pacemaker's beats have no P waves either, and the network may then overlook that they are regular."""
+    beats = timeline.between(start_s, end_s)
+    rr_s = timeline.rr_s[beats][timeline.beats["valid"][beats] & (timeline.rr_s[beats] > 0)]
+    return len(rr_s) > 1 and bool(np.median(np.abs(np.diff(np.log(rr_s)))) < _STEADY_LOG_RR)
 
 
 def _log_odds(scores: Floats, limit: float) -> Floats:

@@ -23,6 +23,7 @@ from cardiophase.analysis.result.episodes import lasting_s
 from cardiophase.analysis.result.messages import message
 from cardiophase.analysis.result.statements import statements
 
+_AF = "atrial_fibrillation"
 _LIKENED = ("fast", "wide_qrs", "long_pr", "st_percent", "beta_t")  # the figures in which a window is typical
 _MIN_GREEN_SHARE = 0.5  # of the signal must be readable
 _MAX_JOLTED_SHARE = 0.05  # of the readable time, for a green light
@@ -74,6 +75,8 @@ def judge_record(
     for code, value in _episode_values(result, timeline, is_wide=inputs.may_be_wide):
         if code in values:
             values[code] = _graver(code, value, values[code])
+    if any(episode.code == _AF for episode in result.episodes):  # a short one may pass the limit in no whole window
+        values[_AF] = _graver(_AF, limits[_AF], values[_AF])
     decision = judge(values, _in_fibrillation(result, inputs, timeline), limits)
     if decision.light == "green" and (cause := _not_green_because(result, timeline)):
         decision = unread(cause)
@@ -83,7 +86,7 @@ def judge_record(
     if is_passing and decision.advice.code == "repeat":  # a test at rest would not show it again
         decision = replace(decision, advice=message("doctor"), act="week")
     result = replace(result, **vars(decision))
-    said = _statements(result, replace(lasting, statements=interpret(lasting, inputs)))
+    said = _statements(result, replace(lasting, statements=interpret(lasting, _at_rate(inputs, result.heart_rate_bpm))))
     return _noted(replace(result, statements=said), timeline, is_passing=is_passing)
 
 
@@ -139,8 +142,12 @@ def _graver(code: str, value: float, other: float | None) -> float:
 
 def _in_fibrillation(result: Analysis, inputs: RuleInputs, timeline: Timeline) -> RuleInputs:
     """Whether fibrillation can wait depends on its own rate, which is taken from its longest episode."""
-    spans_s = spans_of(result.episodes, "atrial_fibrillation")
+    spans_s = spans_of(result.episodes, _AF)
     rate_bpm = timeline.rate_bpm(*spans_s[np.diff(spans_s).argmax()]) if len(spans_s) else None
+    return _at_rate(inputs, rate_bpm)
+
+
+def _at_rate(inputs: RuleInputs, rate_bpm: float | None) -> RuleInputs:
     return replace(inputs, measured=replace(inputs.beats, rate_bpm=rate_bpm)) if rate_bpm else inputs
 
 
