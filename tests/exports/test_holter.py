@@ -17,6 +17,7 @@ from cardiophase.analysis.result import Episode, Holter, Period
 from cardiophase.cli import main
 from cardiophase.exports import About, export
 from cardiophase.files.long import spool
+from cardiophase.terminal.output import print_result
 from cardiophase.terminal.progress import Progress
 from tests.support.hearts import eventful, signal
 from tests.support.pdf import pages
@@ -96,3 +97,8 @@ def test_one_long_file_gets_a_bar_on_a_terminal(monkeypatch):
         with Progress(1) as progress, progress.step("day.edf"):
             progress.analysing(0.5)
         assert b"[##########----------] analysing 50 %  day.edf" in shown.read(4096)
+
+
+def test_the_terminal_says_where_to_look(capsys):
+    print_result(eventful()[1].to_dict(), as_json=False)
+    assert "- Pause, 0:08:34 to 0:08:38" in capsys.readouterr().out

@@ -1,4 +1,4 @@
-"""Save a stored test as a PDF report, EDF+, CSV or FHIR, or the history as CSV."""
+"""Save a stored test as a PDF report, EDF+, CSV, FHIR or tables for research, or the history as CSV."""
 
 import argparse
 from pathlib import Path

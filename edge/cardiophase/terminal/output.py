@@ -13,6 +13,7 @@ from typing import Any, TextIO
 from cardiophase.analysis.followup.standing import standing_act
 from cardiophase.analysis.result import Analysis
 from cardiophase.analysis.result.display import shown
+from cardiophase.analysis.result.episodes import NAMES, elapsed, gravest
 from cardiophase.core.advice import STANDING_ADVICE
 from cardiophase.core.figures import fixed
 from cardiophase.core.verdict import Verdict
@@ -29,6 +30,7 @@ _STANDS = "but an earlier test of this visit needs a doctor"
 _UNDATED = ", the time of its import, since the file gives no clear date"
 _WHEN = {"now": " now", "today": " today"}
 _COLOURS = {"green": "1;32", "yellow": "1;33", "red": "1;31", "retry": "1"}
+_MAX_EPISODES = 10
 _FIGURES = (
     ("heart_rate_bpm", "Heart rate {} a minute", 0),
     ("beta_t", "β_T {}", 2),
@@ -89,6 +91,7 @@ def print_result(result: dict[str, Any], *, as_json: bool) -> None:
     paragraphs.append(
         ", ".join(form.format(fixed(value, digits)) for form, value, digits in figures if value is not None)
     )
+    paragraphs += _episode_lines(analysis)
     paragraphs += [f"Note: {note.text}" for note in analysis.notes]
     if (set_by := result.get("light_set_by", "recorder")) != "recorder":
         paragraphs.append(set_by_line(result))
@@ -106,6 +109,13 @@ def print_result(result: dict[str, Any], *, as_json: bool) -> None:
     if standing:
         headline = _STANDS + _WHEN.get(standing, "")
     print(f"{title}{light_label(analysis.light)}, {headline}", *body, "", sep="\n", flush=True)
+
+
+def _episode_lines(analysis: Analysis) -> Iterator[str]:
+    if count := len(analysis.episodes):
+        yield f"The gravest of {count} episodes:" if count > _MAX_EPISODES else "Episodes:"
+    for it in gravest(analysis.episodes, _MAX_EPISODES):
+        yield f"- {printable(NAMES.get(it.code, it.code))}, {elapsed(it.start_s)} to {elapsed(it.end_s)}"
 
 
 def set_by_line(verdict: dict[str, Any]) -> str:

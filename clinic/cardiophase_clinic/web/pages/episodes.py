@@ -3,9 +3,8 @@
 from typing import NamedTuple
 
 from cardiophase import Analysis
-from cardiophase.analysis.result.episodes import NAMES, gravest, telling_s
+from cardiophase.analysis.result.episodes import NAMES, elapsed, gravest, telling_s
 from cardiophase.exports import wording
-from cardiophase.exports.pdf.holter.words import elapsed
 from cardiophase_clinic.web.pages.drawings import PART_S, count_parts
 from cardiophase_clinic.web.rendering import words
 

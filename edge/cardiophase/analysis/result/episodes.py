@@ -59,3 +59,8 @@ def telling_s(episode: Episode, result: Analysis) -> float:
 
     step_s = (episode.end_s - episode.start_s) / _CHOICES / 2  # they lie in its middle half
     return min((middle_s + step_s * (place - _CHOICES // 2) for place in range(_CHOICES)), key=flaws)
+
+
+def elapsed(at_s: float) -> str:
+    minutes, seconds = divmod(int(at_s), 60)
+    return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"

@@ -2,6 +2,7 @@
 
 from datetime import datetime, timedelta
 
+from cardiophase.analysis.result.episodes import elapsed
 from cardiophase.core.text import N_
 
 TITLE = N_("Holter summary")
@@ -42,11 +43,6 @@ FAMILY, FAMILY_EXAMPLE = N_("Family {}"), N_("Example: {}")
 STRIPS, STRIPS_COUNT = N_("The gravest episodes"), N_("{} of {} episodes are shown. The result lists them all.")
 TYPICAL_STRIP = N_("A typical stretch")
 EPISODE = N_("{name}, from {start} for {length}")
-
-
-def elapsed(at_s: float) -> str:
-    minutes, seconds = divmod(int(at_s), 60)
-    return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
 
 
 def time_of(at_s: float, began: datetime | None) -> str:
