@@ -34,11 +34,11 @@ def column(rows, name):
 def test_the_summary_of_a_stored_result_times_every_episode():
     recording, result = eventful()
     dated = replace(recording, recorded_at=datetime(2025, 2, 3, 23, 55))
-    first, course, hours, beats, *strips = pages(export(".pdf", dated, result.to_dict(), About()))
+    first, course, beats, *strips = pages(export(".pdf", dated, result.to_dict(), About()))
     assert "Holter summary" in first
     assert "Pauses 1; the longest interval is 3.6 s" in first
     assert "T symmetry" in course
-    assert "00:00 (+0:05)" in hours
+    assert "00:00 (+0:05)" in first
     assert "Family 2" in beats
     assert "Pause, from 2025-02-04 00:03:3" in " ".join(strips)
     assert " ".join(strips).count(", from 2025-") == len(result.episodes)

@@ -24,9 +24,9 @@ def draw_holter(sheet: Sheet, stream: Stream, result: Analysis, holter: Holter, 
     last_page, began, calibrated = sheet.pages + MAX_PAGES - 1, stream.like.recorded_at, stream.like.calibrated
     draw_heading(sheet, conclusion_of(result, about), result, about, tr(words.TITLE))
     draw_overview(sheet, stream, result, holter)
+    draw_hours(sheet, holter.periods, began)
     sheet.new_page()
     draw_course(sheet, holter.periods, result.episodes, began)
-    draw_hours(sheet, holter.periods, began)
     if beat := typical_beat(stream, result):
         sheet.new_page()
         plots.draw_beat(sheet, Box(0, 0, 140, _PLOTS_MM), beat, result, calibrated)

@@ -15,7 +15,7 @@ from cardiophase.exports.pdf.holter import words
 from cardiophase.exports.pdf.sheet import GREY, WIDTH_MM, Sheet, Type
 from cardiophase.exports.pdf.tables import draw_table
 
-_OVERVIEW_MM = 72
+_OVERVIEW_MM, _ROW_MM = 72, 4.7
 _OVERVIEW_EDGES_MM = (0, 44, 106)
 _EPISODE_EDGES_MM = (112, 164, 178, 201, 223, WIDTH_MM)
 _HOUR_EDGES_MM = (0, 26, 48, 66, 88, 107, 126, 152, 176, 206, 224, 244, WIDTH_MM)
@@ -31,10 +31,11 @@ def draw_overview(sheet: Sheet, stream: Stream, result: Analysis, holter: Holter
     if result.qrs_ms is not None:
         sheet.paragraph(0, WIDTH_MM, tr(words.TYPICAL).format(words.time_of(holter.typical_s[0], began)), grey)
         sheet.y_mm += 2
-    totals = _totals(stream, result, summed(holter.periods))
-    draw_table(sheet, _OVERVIEW_EDGES_MM, words.OVERVIEW, [((tr(name), value), False) for name, value in totals])
+    totals = [((tr(name), value), False) for name, value in _totals(stream, result, summed(holter.periods))]
+    draw_table(sheet, _OVERVIEW_EDGES_MM, words.OVERVIEW, totals)
     kinds = [(row, False) for row in _kinds(result.episodes, began)] or [((tr(words.NO_EPISODES),), False)]
     draw_table(sheet, _EPISODE_EDGES_MM, words.EPISODE_COLUMNS, kinds)
+    sheet.y_mm += _ROW_MM * (2 + max(len(totals), len(kinds)))
 
 
 def draw_hours(sheet: Sheet, periods: Sequence[Period], began: datetime | None) -> None:
@@ -42,7 +43,7 @@ def draw_hours(sheet: Sheet, periods: Sequence[Period], began: datetime | None) 
     step = max(round(row_s / (periods[0].end_s or 1)), math.ceil(len(periods) / _ROWS_A_PAGE / _MAX_PAGES))
     rows = [(_hour(summed(periods[first : first + step]), began), False) for first in range(0, len(periods), step)]
     for first in range(0, len(rows), _ROWS_A_PAGE):
-        sheet.new_page()
+        sheet.make_room(_ROW_MM * (1 + len(rows)))
         draw_table(sheet, _HOUR_EDGES_MM, words.HOUR_COLUMNS, rows[first : first + _ROWS_A_PAGE])
 
 
