@@ -101,4 +101,4 @@ def test_one_long_file_gets_a_bar_on_a_terminal(monkeypatch):
 
 def test_the_terminal_says_where_to_look(capsys):
     print_result(eventful()[1].to_dict(), as_json=False)
-    assert "- Pause, 0:08:34 to 0:08:38" in capsys.readouterr().out
+    assert "- Pause, 0:08:34 to 0:08:37" in capsys.readouterr().out

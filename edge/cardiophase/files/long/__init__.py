@@ -12,7 +12,7 @@ from cardiophase.files import edf_record, own_record
 from cardiophase.files.limits import check_size
 from cardiophase.files.long.edf_pieces import edf_pieces
 from cardiophase.files.long.own_pieces import own_pieces
-from cardiophase.files.long.spool import Pieces, spooled
+from cardiophase.files.long.spool import MismatchError, Pieces, spooled
 from cardiophase.files.long.text_pieces import text_pieces
 from cardiophase.files.long.wfdb_pieces import wfdb_pieces
 from cardiophase.files.options import Options
@@ -41,7 +41,7 @@ def try_stream(
     """None if the file is to be read whole. A refusal is left to that reader, which can name the place at fault."""
     try:
         stream = spooled(_pieces(Path(path), Options(lead, rate_hz, unit)), on_progress)
-    except (InputError, OSError) as error:
+    except (InputError, MismatchError, OSError) as error:
         _log.debug("%s is not read in pieces: %s", path, error)
         return None
     return stream if stream and stream.duration_s > LONG_RECORD_S else None

@@ -10,7 +10,6 @@ from typing import NamedTuple
 import numpy as np
 
 from cardiophase.analysis.dsp.arrays import Floats
-from cardiophase.core.errors import InputError
 from cardiophase.core.recording import Recording
 from cardiophase.core.stream import OnProgress, Stream
 from cardiophase.files.limits import check_length
@@ -19,6 +18,10 @@ PIECE_SAMPLES = 500_000
 MIN_SAMPLES = 2 * PIECE_SAMPLES  # fewer cost less memory than the program itself
 _SAME_RATE = 1e-4  # a rate that is fitted to time stamps differs a little between pieces
 _SAMPLE_BYTES = 8
+
+
+class MismatchError(Exception):
+    """The pieces do not make one record. Only the log is told why, since the file is then read whole."""
 
 
 class Piece(NamedTuple):
@@ -52,11 +55,11 @@ def spooled(pieces: Pieces, on_progress: OnProgress | None = None) -> Stream | N
     for recording, done, repeated in pieces:
         like, spool = like or replace(recording, samples_mv=np.empty(0), lead_ii=None), spool or _Spool()
         if _sensor(recording) != _sensor(like) or abs(recording.rate_hz / like.rate_hz - 1) > _SAME_RATE:
-            raise InputError("its rate or its unit changes")
+            raise MismatchError("its rate or its unit changes")
         # The very first sample is not compared: a reader of text may take it for a number cut short.
         before = spool.read(spool.count - repeated, spool.count)
         if not np.array_equal(before[1:], recording.samples_mv[1:repeated], equal_nan=True):
-            raise InputError("two of its pieces do not meet")
+            raise MismatchError("two of its pieces do not meet")
         spool.append(recording.samples_mv[repeated:])
         check_length(spool.count)
         lag_s += (len(recording.samples_mv) - repeated) * (1 / recording.rate_hz - 1 / like.rate_hz)

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from cardiophase.analysis.dsp.arrays import Floats
-from cardiophase.core.errors import InputError
 from cardiophase.files.channel import Channel
 from cardiophase.files.dates import moment_in
 from cardiophase.files.leads import choose_lead
@@ -48,8 +47,8 @@ def wfdb_pieces(header: Path, options: Options) -> spool.Pieces:
                 unit, total = stated_unit(header, channel), total + _digital_sum(head, channel, values)
             recording = Channel(names[channel], values, rate_hz, unit).recording(options, recorded_at)
             yield spool.Piece(recording, end / head.sig_len)
-        if is_whole and head.checksum[channel] and np.isfinite(total) and (total - head.checksum[channel]) % 2**16:
-            raise InputError("its checksum fails")
+    if is_whole and head.checksum[channel] and np.isfinite(total) and (total - head.checksum[channel]) % 2**16:
+        raise spool.MismatchError("its checksum fails")
 
 
 def _record_line(header: Path) -> list[str]:
