@@ -39,7 +39,7 @@ def find_fibrillation(
             evidence[slot] = close + _WINDOW_WEIGHT * max(evidence[slot], 0)
         tell(done / len(doubted))
     found_s = spans.of_runs(slots_s, _likeliest(np.nan_to_num(evidence, nan=_UNREAD_LOG_ODDS)))
-    return found_s[np.array([not _is_steady(timeline, *span_s) for span_s in found_s], bool)]
+    return found_s.compress([not _is_steady(timeline, *span_s) for span_s in found_s], axis=0)
 
 
 def _is_steady(timeline: Timeline, start_s: float, end_s: float) -> bool:
