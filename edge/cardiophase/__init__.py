@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from cardiophase.analysis.result import Analysis
     from cardiophase.compression import compress, decompress
     from cardiophase.core.recording import Recording
-    from cardiophase.files import read
+    from cardiophase.files import read, read_all
     from cardiophase.files.long import read_stream
 
 __all__ = [
@@ -26,6 +26,7 @@ __all__ = [
     "decompress",
     "detect_beats",
     "read",
+    "read_all",
     "read_stream",
 ]
 
@@ -40,6 +41,7 @@ _MODULES = {
     "decompress": "compression",
     "detect_beats": "analysis.detection.beats",
     "read": "files",
+    "read_all": "files",
     "read_stream": "files.long",
 }
 

@@ -78,7 +78,7 @@ def test_the_research_tables_agree_with_the_result():
 
 def test_the_command_streams_a_long_file_into_both(tmp_path, monkeypatch, capsys):
     monkeypatch.setattr(spool, "MIN_SAMPLES", 10_000)
-    monkeypatch.setattr("cardiophase.files.read", lambda *_, **__: pytest.fail("the file was read whole"))
+    monkeypatch.setattr("cardiophase.files.entries.Entry.read", lambda *_, **__: pytest.fail("the file was read whole"))
     recording, result = eventful()
     source, report, research = (tmp_path / name for name in ("day.csv", "day.pdf", "day.zip"))
     np.savetxt(source, recording.samples_mv, "%.5f", header="ECG (mV)", comments="")

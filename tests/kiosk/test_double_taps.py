@@ -15,6 +15,7 @@ from playwright.async_api import expect
 
 from cardiophase import Recording
 from cardiophase.delivery.outbox import Outbox
+from cardiophase.recorder.session.second_lead import Taken
 from cardiophase.recorder.status import ActiveUser, Delivery
 from cardiophase_sync.delivery.messages import ClinicMessage
 from tests.support.daemon import heart, reach
@@ -40,6 +41,8 @@ SCREENS = [
     ("home", "Ann", "green", ["Diary"]),
     ("home", "Ann", "fibrillation", ["My doctor knows"]),
     ("home", "Ann", "doubtful", []),
+    ("home", "Ann", "tired", []),
+    ("home", "Ann", "lead II", []),
     ("home", "Ann", "old", []),
     ("home", "Ann", "old", ["Have you seen a doctor?"]),
     ("home", "Ann", "old", ["Have you seen a doctor?", "No, or not sure"]),
@@ -60,13 +63,19 @@ SCREENS = [
     ("site", "Bob", "red", []),
     ("site", "Ann", "recording", []),
 ]
-WITHOUT_RESULT = {None: "#lengths", "lapsing": "#test-me", "elsewhere": "#take-over", "recording": "#not-me"}
+WITHOUT_RESULT = {
+    None: "#lengths button >> nth=0",
+    "lapsing": "#test-me",
+    "elsewhere": "#take-over",
+    "recording": "#not-me",
+}
+WITHOUT_RESULT |= {"lead II": "#skip-lead"}
 SHOWN_BY = WITHOUT_RESULT | {"cut short": "#uncover"}
 DOUBTFUL = replace(showing("inverted_t"), curves=ANALYSES["green"].curves)
 RESULTS = ANALYSES | {"doubtful": DOUBTFUL, "old": DOUBTFUL}
 CONTROLS = ":is(button:enabled, summary):not(.key, #people *)"  # a key may be meant twice, as in the PIN 1123
 PAGE = files("cardiophase.kiosk").joinpath("static/index.html").read_text(encoding="utf-8")
-ONLY_ON_SITE = {"not-me", "take-over", "test-me", "sign-out", "uncover", "by-pin", "again"}
+ONLY_ON_SITE = {"not-me", "take-over", "test-me", "sign-out", "uncover", "by-pin", "again", "decide"}
 IN_DIALOGS = {
     "home": {"Erase for good", "Stop sending", "Stop here", "I feel fine", "Yes, my doctor knows", "Yes", "Female"},
     "site": {"Next"},
@@ -116,13 +125,20 @@ async def prepare(it, name, light):
     (outbox := Outbox(it.store)).accept(
         [ClinicMessage("n", "note", outcome.test_id, datetime.now(UTC), "dr", "Come by.")]
     )
-    if light == "recording":
+    if light == "tired":
+        outcome = replace(outcome, symptoms=("tired",))
+    if light == "lead II":
+        it.daemon.session.second_lead.follows = True
+        it.daemon.session.await_lead_ii(Taken(RECORDING, result, "x"))
+    elif light == "recording":
         it.daemon.session.choose_length(300)
         it.demo.play("normal")
         await reach(it.daemon, lambda status: status.phase == "recording" and not it.daemon.session.expecting)
     elif light not in WITHOUT_RESULT:
         it.daemon.session.show(replace(outcome, offers_recovery=light == "green"))
-    it.daemon.session.show_delivery(Delivery(0, 0, person=people["Ann"].id, notes=tuple(outbox.notes())))
+    it.daemon.session.show_delivery(
+        Delivery(0, 0, person=people["Ann"].id, notes=tuple(outbox.notes()), undecided=True)
+    )
 
 
 async def open_screen(tab, it, name, light, way):

@@ -50,6 +50,17 @@ def green(seed=0, gain=1.0, **heart):
     return replace(analysis, light="green", risk=0.1, reasons=(), advice=Message("routine", ""), checks=())
 
 
+def two_leads():
+    """Only lead II shows the change. It has its own length and rate, and a gap."""
+    made = PEOPLE["inferior-change"]
+    first, second = (
+        generate(made.heart, made.noise, duration_s=seconds, rate_hz=rate_hz, lead=lead).samples_mv.round(3)
+        for seconds, rate_hz, lead in ((15, 250, "I"), (12.5, 500, "II"))
+    )
+    second[100:150] = np.nan
+    return Recording(first, 250, lead_ii=Recording(second, 500, lead="II"))
+
+
 def long_record(*parts, duration_s=640, rate_hz=125):
     """Sinus rhythm, with each part of `(start_s, length_s, heart)` in its place."""
     samples_mv = _sinus_mv(duration_s, rate_hz).copy()

@@ -4,7 +4,7 @@ from collections.abc import Collection
 from datetime import timedelta
 from typing import Any
 
-from sqlalchemy import Connection, Row, case, delete, insert, select, update
+from sqlalchemy import Connection, Row, case, delete, func, insert, select, update
 
 from cardiophase.core.verdict import URGENCY
 from cardiophase_clinic.database import notices, reviews
@@ -18,13 +18,16 @@ IS_OPEN = cases.c.closed_at.is_(None)
 
 
 def take_in(connection: Connection, test_ids: Collection[int]) -> None:
-    """For tests that have just been stored. Those with no act only join a case that is open."""
+    """For tests that have just been stored. Those with no act only join an open case that began before them."""
     new = tests.c.id.in_(test_ids)
     acting = select(tests).where(new, tests.c.act.is_not(None)).order_by(tests.c.person_id, tests.c.taken_at)
     for test in connection.execute(acting).all():
         follow(connection, test)
     joining = select(cases.c.id, tests.c.id).join(tests, tests.c.person_id == cases.c.person_id).where(new, IS_OPEN)
-    for case_id, test_id in connection.execute(joining.where(tests.c.act.is_(None))).all():
+    held = tests.alias()
+    began_at = select(func.min(held.c.taken_at)).join_from(held, case_tests).where(case_tests.c.case_id == cases.c.id)
+    later = joining.where(tests.c.act.is_(None), tests.c.taken_at >= began_at.scalar_subquery())
+    for case_id, test_id in connection.execute(later).all():
         _join(connection, case_id, test_id)
 
 
@@ -42,13 +45,22 @@ def follow(connection: Connection, test: Row[Any]) -> int | None:
     if URGENCY[test.act] >= URGENCY[found.act]:
         values |= {"test_id": test.id, "act": test.act, "site_id": test.site_id}
     is_graver = not found.edition or URGENCY[test.act] > URGENCY[found.act]
-    if is_graver or (test.act == "now" and not found.due_at):  # a danger after the last call needs another
+    is_danger_anew = test.act == "now" and not _is_sent_again(connection, found.id, test)
+    if found.edition and (is_graver or is_danger_anew):
+        log(connection, found.id, "raised")
+    if is_graver or (is_danger_anew and not found.alert_at):  # whoever took the case has not seen this
         values["due_at"] = min(filter(None, (found.due_at, now() + DUE_WITHIN[test.act])))
         if test.act in CANNOT_WAIT:
             values |= {"alert_at": now(), "alerts_sent": 0}
             notices.tell_relative(connection, found.id, test)
     connection.execute(update(cases).filter_by(id=found.id).values(values))
     return int(found.id)
+
+
+def stage(connection: Connection, case: Row[Any]) -> str:
+    """It changes with each new danger, and with nothing that a clinician does."""
+    raised = select(func.count()).select_from(case_log).filter_by(case_id=case.id, kind="raised")
+    return f"{case.test_id} {connection.scalar(raised)}"
 
 
 def exists(connection: Connection, case_id: int) -> bool:
@@ -121,6 +133,13 @@ def _is_settled(connection: Connection, test: Row[Any]) -> bool:
         return False
     dealt_with = select(cases.c.act).filter_by(person_id=test.person_id).where(cases.c.outcome != "false_alarm")
     return any(URGENCY[act] >= URGENCY[test.act] for act in connection.scalars(dealt_with).all())
+
+
+def _is_sent_again(connection: Connection, case_id: int, test: Row[Any]) -> bool:
+    """A guest's test comes again, under a new id, once it is claimed."""
+    same = tests.c.id != test.id, tests.c.device_id == test.device_id, tests.c.taken_at == test.taken_at
+    held = select(tests.c.symptoms).join(case_tests).where(case_tests.c.case_id == case_id, *same)
+    return test.symptoms in connection.scalars(held).all()
 
 
 def _open_case(connection: Connection, subject: str) -> Row[Any] | None:

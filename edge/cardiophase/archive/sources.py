@@ -15,7 +15,7 @@ from cardiophase.files.leads import choose_lead
 from cardiophase.files.limits import check_rate
 from cardiophase.files.options import Options
 from cardiophase.files.units import mv_per_unit
-from cardiophase.files.wfdb_record import find_header, plain_errors, stated_unit
+from cardiophase.files.wfdb_record import find_header, is_plain, plain_errors, stated_unit
 from cardiophase_sync.codec import Header, Lead, block_samples_for
 
 _UNIT_CHECK_SAMPLES = 100_000
@@ -28,6 +28,7 @@ class Source:
     header: Header
     samples: Callable[[int, int], Floats]
     reference: int = 0
+    two_leads: Recording | None = None  # the whole test, if it has a second lead
 
 
 def open_source(path: Path, leads: Sequence[str], rate_hz: float | None, unit: str | None) -> Source:
@@ -49,6 +50,7 @@ def open_source(path: Path, leads: Sequence[str], rate_hz: float | None, unit: s
     return Source(
         _header(first, len(first.samples_mv), described),
         lambda start, stop: np.array([each.samples_mv[start:stop] for each in recordings]),
+        two_leads=first if first.lead_ii else None,
     )
 
 
@@ -60,6 +62,8 @@ def _streamed(path: Path, leads: Sequence[str], options: Options) -> Source | No
     with plain_errors():
         import wfdb
 
+        if not is_plain(path):
+            return None
         head = wfdb.rdheader(name)
     if not (hasattr(head, "adc_gain") and head.sig_len and head.sig_name):
         return None

@@ -7,13 +7,16 @@ from typing import Any, TypeVar, get_args
 from cardiophase import settings
 from cardiophase.core.errors import InputError
 from cardiophase.core.subject import MAX_AGE_YEARS, Sex, Subject
-from cardiophase.settings import RULES, PageSettings, RecorderSettings, Settings
+from cardiophase.settings import RULES, PageSettings, RecorderSettings, Settings, policy
 from cardiophase.store import Person, Roster, Store
 from cardiophase.terminal.arguments import Rule, add_json, by_rule
 from cardiophase.terminal.output import tell
 from cardiophase_drivers.settings import SensorSettings
 
-FILE_FORMATS = "CSV or other delimited text, WFDB, EDF, EDF+, BDF, Kardia .atc, or our own .cph"
+FILE_FORMATS = (
+    "CSV or other text, xlsx, a PDF from Apple Watch or Kardia, .atc, EDF, BDF, WFDB, FHIR, DICOM, GE MUSE, "
+    "HL7 aECG, Movesense, Wellue, or our own .cph; also gzipped"
+)
 
 _Section = TypeVar("_Section", SensorSettings, RecorderSettings, PageSettings)
 
@@ -79,6 +82,8 @@ def tested_person(arguments: argparse.Namespace, loaded: Settings, store: Store)
     name = None if arguments.guest else arguments.person or loaded.test.person
     if name is None:
         return None
+    if name.isdecimal() and policy.has_roster(store.path.parent) and not store.find_person(name):
+        raise InputError(f"nobody on the roster has the number {name}")
     known = {each.id for each in store.people()}
     person = store.person(name) if arguments.person else Roster(store).configured(name)
     if person is None:

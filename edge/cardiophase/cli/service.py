@@ -16,6 +16,7 @@ from cardiophase.kiosk.server import serve
 from cardiophase.recorder.daemon import Daemon
 from cardiophase.recorder.delivery_status import deliver_beside
 from cardiophase.recorder.demo import Demo
+from cardiophase.recorder.feedback import spoken
 from cardiophase.recorder.feedback.announcer import Announcer, announcing
 from cardiophase.recorder.session.resume import remember_user, resume_user
 from cardiophase.recorder.session.sign_in import SignIn
@@ -114,11 +115,11 @@ class Service:
     async def _make_way_for_policy(self, testing: asyncio.Task[bool]) -> None:
         """Never in the middle of someone's visit."""
         folder = self._daemon.store.path.parent
-        began_with = stored = policy.stored(folder)
+        began_with = stored = policy.stamp(folder)
         while stored == began_with or not self._daemon.is_idle:
             await asyncio.sleep(EVERY_S)
-            stored = await asyncio.to_thread(policy.stored, folder)
-        tell("The clinic has set a new policy. Starting again with it.")
+            stored = await asyncio.to_thread(policy.stamp, folder)
+        tell("The clinic has sent a new policy, or a first roster. Starting again with it.")
         self._stop(testing, is_outdated=True)
 
     async def _open_page(self, stack: AsyncExitStack, announcer: Announcer) -> None:
@@ -180,10 +181,12 @@ class Service:
                 complain(warning.text)
         if self._as_json:
             return
-        if (
+        if status.leads == "second" != told.leads:
+            tell(spoken.MOVE)
+        elif (
             status.phase == "waiting"
             and told.phase in ("no_sensor", "result")
-            and not (status.person or status.recovery)
+            and not (status.person or status.recovery or status.leads == "second")
         ):
             tell("Choose a simulated person on the page." if self._demo else "Ready: touch the electrodes.")
         elif status.phase == "recording" and status.target_s > told.target_s and told.recorded_s:

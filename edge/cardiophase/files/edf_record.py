@@ -16,19 +16,21 @@ from cardiophase.files.format import FileFormat
 from cardiophase.files.leads import read_leads
 from cardiophase.files.limits import check_gaps, check_length
 from cardiophase.files.options import Options
+from cardiophase.files.source import Source, size_of
 
 SIGNATURE = rb"0 {7}[^\r\n]{160}[ \d]\d\D[ \d]\d\D|\xffBIOSEMI"
 # What marks our own files, and in them the stretches that hold no samples.
 EQUIPMENT, GAP, PADDING = "Cardiophase", "No signal", "After the end"
+OF_LEAD_II = " (lead II)"  # follows either, if it is of the second lead of a test
 
 _SECONDS = rb"(\d{1,12}(?:\.\d*)?)"
 _ONSET = re.compile(rb"\+%b\x14" % _SECONDS)
-_STRETCH = re.compile(rb"\+%b\x15%b\x14(%b|%b)\x14" % (_SECONDS, _SECONDS, GAP.encode(), PADDING.encode()))
+_STRETCH = re.compile(rb"\+%b\x15%b\x14(%b|%b)([^\x14]*)\x14" % (_SECONDS, _SECONDS, GAP.encode(), PADDING.encode()))
 
 Records = NDArray[np.uint8]  # one a row
 
 
-def read_edf(path: Path, options: Options) -> Recording:
+def read_edf(path: Source, options: Options) -> Recording:
     with path.open("rb") as file:
         header = read_header(file)
     signals = [signal for signal in header.signals if not signal.is_annotations]
@@ -56,12 +58,12 @@ def _channel(header: Header, records: Records, signal: Signal, values: Floats, r
         return Channel(signal.label, values, rate_hz, unit)
     # Only in our own files is a high-pass sure to be the sensor's analog one.
     highpass = re.search(r"HP:(\d+(?:\.\d+)?)Hz", signal.prefiltering)
-    values = _with_gaps(values, notes, rate_hz)
+    values = _with_gaps(values, notes, rate_hz, "" if signal is header.signals[0] else OF_LEAD_II)
     return Channel(signal.label, values, rate_hz, unit, float(highpass[1]) if highpass else None, True)
 
 
-def _records(path: Path, header: Header) -> Records:
-    present = (path.stat().st_size - header.size_bytes) // header.record_bytes
+def _records(path: Source, header: Header) -> Records:
+    present = (size_of(path) - header.size_bytes) // header.record_bytes
     if present < header.records:
         raise InputError(
             Text(
@@ -73,6 +75,8 @@ def _records(path: Path, header: Header) -> Records:
     if present == 0:
         raise InputError(Text("it holds no samples"))
     count = header.records if header.records > 0 else present
+    if not isinstance(path, Path):
+        return np.frombuffer(path.data, np.uint8, count * header.record_bytes, header.size_bytes).reshape(count, -1)
     return np.memmap(path, np.uint8, "r", header.size_bytes, (count, header.record_bytes))
 
 
@@ -114,8 +118,9 @@ def _spread(values: Floats, notes: Records | None, rate_hz: float) -> Floats:
     return samples
 
 
-def _with_gaps(values: Floats, notes: Records, rate_hz: float) -> Floats:
-    for onset_s, duration_s, text in _STRETCH.findall(notes.tobytes()):
+def _with_gaps(values: Floats, notes: Records, rate_hz: float, suffix: str) -> Floats:
+    stretches = (found[:3] for found in _STRETCH.findall(notes.tobytes()) if found[3] == suffix.encode())
+    for onset_s, duration_s, text in stretches:
         start, end = round(float(onset_s) * rate_hz), round((float(onset_s) + float(duration_s)) * rate_hz)
         values[start:end] = np.nan
         if text.decode() == PADDING and end >= len(values):

@@ -17,7 +17,8 @@ def damaged_rows(store: Store) -> list[str]:
     problems: list[DamagedError] = []
     for test in store.tests(on_damage=problems.append):
         try:
-            store.recording(test.id)
+            if store.recording(test.id).lead_ii is None and test.analysis.lead_ii:
+                raise DamagedError(f"the second lead of test {test.id} is damaged")
         except DamagedError as error:
             problems.append(error)
     with transaction(store.path, write=False) as connection:
@@ -44,5 +45,7 @@ def _people(connection: sqlite3.Connection) -> Iterator[str]:
 
 
 def _orphans(connection: sqlite3.Connection) -> Iterator[str]:
-    for row in connection.execute("SELECT id FROM tests WHERE person NOT IN (SELECT id FROM people)"):
+    for row in connection.execute(
+        "SELECT id FROM tests WHERE person NOT NULL AND person NOT IN (SELECT id FROM people)"
+    ):
         yield f"test {row['id']} belongs to a person who is not there"

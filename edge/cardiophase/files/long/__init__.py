@@ -17,30 +17,27 @@ from cardiophase.files.long.text_pieces import text_pieces
 from cardiophase.files.long.wfdb_pieces import wfdb_pieces
 from cardiophase.files.options import Options
 from cardiophase.files.reading import read
+from cardiophase.files.registry import FORMATS
+from cardiophase.files.signatures import opening
 from cardiophase.files.wfdb_record import find_header
 
 _log = logging.getLogger(__name__)
+
+_READERS = {edf_record.FORMAT.name: edf_pieces, own_record.FORMAT.name: own_pieces, None: text_pieces}
 
 
 def read_stream(
     path: str | os.PathLike[str], *, lead: str | None = None, rate_hz: float | None = None, unit: str | None = None
 ) -> Recording | Stream:
     """Like `read`, for `analyze` alone: a long record's samples stay on disk, where its format allows."""
-    stream = try_stream(path, lead=lead, rate_hz=rate_hz, unit=unit)
+    stream = try_stream(Path(path), Options(lead, rate_hz, unit))
     return stream or read(path, lead=lead, rate_hz=rate_hz, unit=unit)
 
 
-def try_stream(
-    path: str | os.PathLike[str],
-    *,
-    lead: str | None = None,
-    rate_hz: float | None = None,
-    unit: str | None = None,
-    on_progress: OnProgress | None = None,
-) -> Stream | None:
+def try_stream(path: Path, options: Options, on_progress: OnProgress | None = None) -> Stream | None:
     """None if the file is to be read whole. A refusal is left to that reader, which can name the place at fault."""
     try:
-        stream = spooled(_pieces(Path(path), Options(lead, rate_hz, unit)), on_progress)
+        stream = spooled(_pieces(path, options), on_progress)
     except (InputError, MismatchError, OSError) as error:
         _log.debug("%s is not read in pieces: %s", path, error)
         return None
@@ -54,7 +51,6 @@ def _pieces(path: Path, options: Options) -> Pieces:
     if not path.is_file():
         return iter(())
     check_size(path.stat().st_size)
-    with path.open("rb") as file:
-        start = file.read(256)
-    binary = ((edf_record.FORMAT, edf_pieces), (own_record.FORMAT, own_pieces))
-    return next((pieces for it, pieces in binary if re.match(it.signature, start)), text_pieces)(path, options)
+    start = opening(path)
+    name = next((each.name for each in FORMATS if re.match(each.signature, start)), None)
+    return _READERS[name](path, options) if name in _READERS else iter(())

@@ -5,8 +5,9 @@ from pathlib import Path
 from cardiophase.files.edf_header import read_header
 from cardiophase.files.edf_record import EQUIPMENT
 from cardiophase.files.long import spool
-from cardiophase.files.long.excerpts import read_excerpt
 from cardiophase.files.options import Options
+from cardiophase.files.registry import read_source
+from cardiophase.files.source import MemoryFile
 
 _COUNT = slice(236, 244)  # the header's number of data records
 _MAX_PIECE_BYTES = 16_000_000
@@ -30,5 +31,6 @@ def edf_pieces(path: Path, options: Options) -> spool.Pieces:
             first, end = max(start - 1, 0), min(start + step, count)
             head[_COUNT] = b"%-8d" % (end - first)
             file.seek(header.size_bytes + first * header.record_bytes)
-            recording = read_excerpt(path.name, bytes(head) + file.read((end - first) * header.record_bytes), options)
+            content = bytes(head) + file.read((end - first) * header.record_bytes)
+            recording = read_source(MemoryFile(path.name, content), options)
             yield spool.Piece(recording, end / count, (start - first) * len(recording.samples_mv) // (end - first))

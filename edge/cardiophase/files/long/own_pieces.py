@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from cardiophase.compression import decompress, read_header
+from cardiophase.compression import decompress, read_headers
 from cardiophase.files.channel import Channel
 from cardiophase.files.leads import choose_lead
 from cardiophase.files.long import spool
@@ -10,8 +10,8 @@ from cardiophase.files.options import Options
 
 
 def own_pieces(path: Path, options: Options) -> spool.Pieces:
-    header = read_header(record := path.read_bytes())
-    if header.samples < spool.MIN_SAMPLES:
+    header, *second_lead = read_headers(record := path.read_bytes())
+    if second_lead or header.samples < spool.MIN_SAMPLES:
         return
     name = header.leads[choose_lead([lead.name or "I" for lead in header.leads], options.lead)].name
     step = max(1, spool.PIECE_SAMPLES // header.block_samples) * header.block_samples

@@ -6,8 +6,9 @@ from itertools import chain, islice
 from pathlib import Path
 
 from cardiophase.files.long import spool
-from cardiophase.files.long.excerpts import read_excerpt
 from cardiophase.files.options import Options
+from cardiophase.files.registry import read_source
+from cardiophase.files.source import MemoryFile
 from cardiophase.files.text.decoding import open_lines
 from cardiophase.files.text.layout import find_layout
 
@@ -32,7 +33,8 @@ def text_pieces(path: Path, options: Options) -> spool.Pieces:
         for batch in _batches(rows, step, _cells(head[first_row])):
             content = "\n".join([*head[:first_row], *repeated, *batch, ""]).encode(errors="replace")
             read_chars += len(content)
-            yield spool.Piece(read_excerpt(path.name, content, options), min(read_chars / size_bytes, 1), len(repeated))
+            recording = read_source(MemoryFile(path.name, content), options)
+            yield spool.Piece(recording, min(read_chars / size_bytes, 1), len(repeated))
             repeated = batch[-_REPEATED_LINES:]
 
 

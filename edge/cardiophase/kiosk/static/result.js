@@ -23,7 +23,8 @@ let mayBeKnown = null;
 let answeredFor = null; // the test whose finding has just been saved as known
 
 /** Returns the words for a screen reader, or null when there is no outcome. */
-export function showResult(outcome, { test, visit, recovery, delivery, locked }) {
+export function showResult(outcome, { test, visit, recovery, delivery, locked, offers_lead_ii }) {
+  byId("add-lead").hidden = !(outcome && offers_lead_ii && visit) || isClaimable(test, visit);
   const key = JSON.stringify([test, visit, Boolean(recovery), Boolean(delivery)]);
   if (outcome !== shown || (outcome && key !== shownTest)) {
     byId("result").hidden = !outcome;
@@ -44,7 +45,7 @@ export function showResult(outcome, { test, visit, recovery, delivery, locked })
  * A red light and a retry are shown all the same: they say to get help.
  */
 export function mayBeAbandoned({ result }, { visit, test, recovery }) {
-  const cutShort = result.notes.some((note) => note.code === "cut_short");
+  const cutShort = result.notes.some((note) => ["cut_short", "lead_ii_not_taken"].includes(note.code));
   return cutShort && isShared(visit) && ["green", "yellow"].includes(result.light) && !recovery && !test.symptoms.length;
 }
 

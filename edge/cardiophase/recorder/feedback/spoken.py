@@ -21,6 +21,14 @@ TOUCH_AGAIN = N_("For the second test, touch the electrodes again.")
 PRESS_FIRST = N_("For the second test, press the button on the screen first.")
 DISOWNED = N_("This was saved as a guest’s test. If it is yours, sign in to keep it.")
 SECOND_TEST = N_("This is the second test.")
+LEAD_II_FOLLOWS = N_("A second lead will follow.")
+MOVE = N_(
+    "Now the second lead. Keep your right hand on its electrode. Rest the other electrode on your bare left knee or "
+    "ankle."
+)
+BARE_KNEE = N_("It will have two leads, so bare your left knee or ankle first.")
+PUT_BACK_KNEE = N_("Put the electrode back on your knee.")
+SKIP = {True: N_("To skip this, press the button."), False: N_("To skip this, let go and wait a minute.")}
 TELL_DOCTOR = N_("Tell a doctor about these symptoms, whatever the light.")
 LIGHTS = {
     "green": N_("Green light."),
@@ -48,6 +56,7 @@ WRITTEN = (
     N_("Your clinic wrote this yesterday."),
     N_("Your clinic wrote this some days ago."),
 )
+_INCOMPLETE = ("cut_short", "lead_ii_not_taken", "lead_ii_poor", "lead_ii_same_as_lead_i", "lead_ii_fast_waves")
 
 
 def result(outcome: Outcome, *, hands_on: bool = False) -> list[str]:
@@ -62,7 +71,7 @@ def result(outcome: Outcome, *, hands_on: bool = False) -> list[str]:
     analysis = outcome.analysis
     lift = [LIFT] * (hands_on and analysis.light != "red")  # or "test again" would start nothing
     reason = [each.text for each in analysis.reasons[:1]]
-    cut_short = [each.text for each in analysis.notes if each.code == "cut_short" and analysis.light != "retry"]
+    cut_short = [each.text for each in analysis.notes if each.code in _INCOMPLETE and analysis.light != "retry"]
     remembered = [each.text for each in outcome.remembered]
     disowned = [DISOWNED] * outcome.disowned
     felt = [TELL_DOCTOR] * bool(outcome.symptoms and verdict.act != "now")
@@ -72,7 +81,13 @@ def result(outcome: Outcome, *, hands_on: bool = False) -> list[str]:
 def how_to_confirm(status: Status) -> list[str]:
     if not (status.outcome and status.outcome.step == "confirm") or status.outcome.file:
         return []
-    return [PRESS_FIRST if status.user_lapses else TOUCH_AGAIN]
+    return [PRESS_FIRST if status.user_lapses else TOUCH_AGAIN, *[BARE_KNEE] * (status.leads == "both")]
+
+
+def beginning(status: Status) -> list[str]:
+    """As a test begins to record."""
+    second = [SECOND_TEST] * status.second_test
+    return [*second, HOLD_STILL[0], LEAD_II_FOLLOWS if status.leads == "both" else HOLD_STILL[1]]
 
 
 def prompt(cue: str, *, hands_on: bool = False) -> list[str]:
