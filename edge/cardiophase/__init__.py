@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from cardiophase.compression import compress, decompress
     from cardiophase.core.recording import Recording
     from cardiophase.files import read, read_all
+    from cardiophase.files.long import read_stream
 
 __all__ = [
     "Analysis",
@@ -26,6 +27,7 @@ __all__ = [
     "detect_beats",
     "read",
     "read_all",
+    "read_stream",
 ]
 
 sys.meta_path.insert(0, MovedModules())
@@ -40,6 +42,7 @@ _MODULES = {
     "detect_beats": "analysis.detection.beats",
     "read": "files",
     "read_all": "files",
+    "read_stream": "files.long",
 }
 
 

@@ -59,3 +59,25 @@ def two_leads():
     )
     second[100:150] = np.nan
     return Recording(first, 250, lead_ii=Recording(second, 500, lead="II"))
+
+
+def long_record(*parts, duration_s=640, rate_hz=125):
+    """Sinus rhythm, with each part of `(start_s, length_s, heart)` in its place."""
+    samples_mv = _sinus_mv(duration_s, rate_hz).copy()
+    for start_s, length_s, heart in parts:
+        made = signal(duration_s=length_s, rate_hz=rate_hz, **heart).samples_mv
+        samples_mv[start_s * rate_hz :][: len(made)] = made
+    return Recording(samples_mv, rate_hz)
+
+
+@cache
+def _sinus_mv(duration_s, rate_hz):
+    return signal(duration_s=duration_s, rate_hz=rate_hz).samples_mv
+
+
+@cache
+def eventful():
+    """A long record and its result: fibrillation from 100 to 220 s, a ventricular run, and a pause in part two."""
+    parts = (100, 120, {"rhythm": "af"}), (250, 20, {"rhythm": "vt-run"}), (500, 30, {"rhythm": "pause"})
+    recording = long_record(*parts)
+    return recording, analyze(recording)

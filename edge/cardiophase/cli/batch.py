@@ -39,26 +39,29 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(
     arguments: argparse.Namespace,
-    finish: Callable[[str, Recording, Analysis], dict[str, Any]],
+    finish: Callable[[str, Any, Analysis], dict[str, Any]],
     *,
     only_prints: bool,
     subject: Callable[[Recording], Subject] | None = None,
     by_date: bool = False,
+    streams: bool = False,
 ) -> int:
     """Prints what `finish` makes of each file's analysis. Returns 1 if any file could not be read.
 
-    A folder or a zip stands for the recordings in it.
+    A folder or a zip stands for the recordings in it. With `streams`, `finish` may get a long one as a `Stream`.
     Results are printed in the order of the files, even where they are finished `by_date`. Unless the job
     `only_prints`, it goes on to the last file even when nobody reads the output any more.
     """
     from cardiophase.files.entries import Entry, entries_at
+    from cardiophase.files.long import try_stream
     from cardiophase.files.options import Options
     from cardiophase.screening import analyze_recording
     from cardiophase.terminal.preload import load_models
 
     limits = options.loaded_settings(arguments).limits
     files = [entry for file in arguments.files for entry in entries_at(file)]
-    read_file = partial(Entry.read, options=Options(arguments.lead, arguments.rate, arguments.unit))
+    given = Options(arguments.lead, arguments.rate, arguments.unit)
+    read_file = partial(Entry.read, options=given)
     passed_over: list[Entry] = []
     order, kept = _by_date(files, read_file) if by_date and len(files) > 1 else (range(len(files)), {})
     results: dict[int, dict[str, Any] | None] = {}  # by the file's place, until those before it are printed
@@ -68,10 +71,11 @@ def run(
         entry, file, about = files[place], files[place].name, None
         try:
             with progress.step(file):
-                recording = kept.pop(place, None) or read_file(entry)
+                stream = streams and try_stream(Path(file), given, progress.reading)
+                recording: Any = stream or kept.pop(place, None) or read_file(entry)
                 load_models()
                 about = subject(recording) if subject else options.subject(arguments)
-                analysis = analyze_recording(recording, limits=limits, subject=about)
+                analysis = analyze_recording(recording, limits=limits, subject=about, on_progress=progress.analysing)
         except Exception as error:  # even after one of ours, the other files may be fine
             if isinstance(error, CardiophaseError) and not isinstance(error, InputError) and about is None:
                 raise  # the store's, which the next file would meet too

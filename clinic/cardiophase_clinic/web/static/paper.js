@@ -4,6 +4,7 @@ import { byId, legend } from "/webui/dom.js";
 import { beatClass, ecgStrip } from "/webui/draw/strip.js";
 import { text } from "/webui/text.js";
 import { calipers } from "./calipers.js";
+import { showEpisode } from "./episodes.js";
 import { keepDrawn } from "./page.js";
 
 const ZOOMS = [1, 2, 4, 8];
@@ -22,6 +23,7 @@ export function showPaper({ strip, unfiltered, result, calibrated, lead_ii, lead
     });
     const redraw = keepDrawn(frame, (width) => {
       queueMicrotask(gauge.redraw);
+      if (frame.id === "strip") queueMicrotask(() => showEpisode(frame, startS));
       const trace = raw || !lead.strip ? centred(lead.unfiltered) : lead.strip;
       return ecgStrip({ ...marks, ...trace, calibrated: lead.calibrated }, labels, width);
     });
