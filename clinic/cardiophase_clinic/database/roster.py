@@ -78,13 +78,13 @@ def plan(connection: Connection, site_id: int, sheet: Sheet, *, is_complete: boo
     steps, problems, remarks = [], list(sheet.problems), list(sheet.remarks)
     for entry in sheet.entries:
         before, values = present.get(entry.number), _columns(entry, salt)
-        leaver_id = None
+        leaver_id: int | None = None
         if before and (clash := _clash(entry, before, values, has_moved=entry.number in moved)):
             if not before.left_at:
                 problems.append(Problem(entry.row, clash))
                 continue
             remarks.append(f"{entry.name} has the number of {before.name}, who has left, and is a new person.")
-            before, leaver_id = None, before.id
+            leaver_id, before = before.id, None
         if values.get("badge") in lost:
             del values["badge"]
             remarks.append(f"The badge in row {entry.row} was withdrawn as lost, and stays so.")
