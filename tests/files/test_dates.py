@@ -124,3 +124,12 @@ def test_a_wfdb_record_is_read_whatever_its_date(tmp_path, start, expected):
 def test_our_own_csv_keeps_it(tmp_path, moment):
     write_csv(tmp_path / "a.csv", Recording(ECG_MV, 250, recorded_at=moment))
     assert read(tmp_path / "a.csv").recorded_at == moment
+
+
+@pytest.mark.parametrize("first", ["-630", "-5", "-12", "-3.2", "-0.045", "+1"])
+@pytest.mark.parametrize(("zone", "expected"), [("", LOCAL), ("+01:00", ZONED), (" +0100", ZONED)])
+def test_a_first_sample_is_no_time_zone(tmp_path, first, zone, expected):
+    stamps = (f"{LOCAL + timedelta(seconds=index / 250):%Y-%m-%dT%H:%M:%S.%f}{zone}" for index in range(len(ECG_MV)))
+    rows = map(",".join, zip(stamps, [first, *(f"{1000 * mv:.1f}" for mv in ECG_MV[1:])], strict=True))
+    (tmp_path / "a.csv").write_text("time,ecg\n" + "\n".join(rows))
+    assert read(tmp_path / "a.csv").recorded_at == expected

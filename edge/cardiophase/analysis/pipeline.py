@@ -28,7 +28,7 @@ from cardiophase.analysis.decision.rules import RULES_BY_CODE
 from cardiophase.analysis.decision.scoring import is_in_millivolts, limits_for, scored
 from cardiophase.analysis.decision.two_leads import judge_two_leads
 from cardiophase.analysis.dsp.arrays import runs
-from cardiophase.analysis.holter import analyse_long
+from cardiophase.analysis.holter import analyse_long, passing_fibrillation
 from cardiophase.analysis.inference.manifest import manifest
 from cardiophase.analysis.morphology.beat_analysis import BeatAnalysis, analyse_beats
 from cardiophase.analysis.morphology.curves import gather_curves
@@ -88,8 +88,8 @@ def analyze(
     recording = as_recording(source, rate_hz, calibrated, highpass_hz, lead)
     stream = replace(samples_mv, like=recording) if isinstance(samples_mv, Stream) else Stream.of(recording)
     subject, limits = Subject(age, sex), limits_with(limits)
+    read = partial(_one_lead, subject=subject, limits=limits, after_load=after_load)
     if stream.duration_s > LONG_RECORD_S and lead_ii is None and recording.lead_ii is None:
-        read = partial(_one_lead, subject=subject, limits=limits, after_load=after_load)
         return analyse_long(stream, read, limits, after_load, on_progress)
     if isinstance(samples_mv, Stream):
         recording = stream.whole()
@@ -99,9 +99,11 @@ def analyze(
             names = f"{recording.lead or 'I'} and {lead_ii.lead or 'II'}"
             raise InputError(f"a test of two leads needs leads I and II, not {names}")
     result, inputs = _one_lead(recording, subject, limits, after_load)
-    if recording.lead_ii is None or not (_is_lead(recording, "I") and _is_lead(recording.lead_ii, "II")):
-        return result
-    return _with_lead_ii(result, inputs, recording.lead_ii, limits, after_load)
+    if recording.lead_ii and _is_lead(recording, "I") and _is_lead(recording.lead_ii, "II"):
+        result = _with_lead_ii(result, inputs, recording.lead_ii, limits, after_load)
+    if passing := passing_fibrillation(result, Stream.of(recording), read, limits, after_load):
+        return replace(passing, lead_ii=result.lead_ii)
+    return result
 
 
 def _is_lead(recording: Recording, name: str) -> bool:

@@ -35,7 +35,7 @@ def run(arguments: argparse.Namespace) -> int:
         save(arguments.out, export_history(store, person, on_damage=complain))
     else:
         test = find_test(store, wanted, person)
-        if extension == ".pdf":
+        if extension in (".pdf", ".zip"):
             from cardiophase.terminal.preload import load_models
 
             load_models()

@@ -106,3 +106,9 @@ def test_many_episodes_of_one_kind_hide_no_other():
 def test_overlapping_spans_count_once():
     others_s = np.array([[4.0, 6], [1, 3], [2, 3.5]])
     assert spans.overlap_s(np.array([[0.0, 10], [3, 5], [7, 8]]), others_s).tolist() == [4.5, 1.5, 0]
+
+
+def test_a_minute_of_fibrillation_is_not_lost_in_a_test_of_five():
+    found = analyze(long_record((100, 60, {"rhythm": "af"}), duration_s=300))
+    assert (found.light, [episode.code for episode in found.episodes]) == ("red", ["atrial_fibrillation"])
+    assert analyze(long_record((100, 60, {"rhythm": "ventricular-ectopics"}), duration_s=300)).holter is None

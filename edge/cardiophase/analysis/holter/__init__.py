@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from cardiophase.analysis.holter.episodes import find_episodes
 from cardiophase.analysis.holter.fibrillation import find_fibrillation
@@ -17,6 +18,9 @@ from cardiophase.analysis.rhythm.hrv import variability
 from cardiophase.core.stream import OnProgress, Stream
 
 _WINDOWS_SHARE = 0.9  # of the work; the closer look at fibrillation is the rest
+_SEVERAL_WINDOWS_S = 100
+_MIN_EPISODE_S = 30  # as in the clinical definition
+_UNEVEN_BEATS, _UNEVEN_SHARE = 24, 0.06
 
 
 def analyse_long(
@@ -45,6 +49,26 @@ def analyse_long(
     )
     tell(1.0)
     return judge_record(result, inputs, timeline, limits, after_load)
+
+
+def passing_fibrillation(
+    whole: Analysis, stream: Stream, read: LeadReader, limits: Mapping[str, float], after_load: bool
+) -> Analysis | None:
+    """The result by windows, if a test of some minutes holds fibrillation that is lost in its figures as a whole."""
+    if stream.duration_s < _SEVERAL_WINDOWS_S or whole.light == "red" or not _is_uneven_somewhere(whole):
+        return None
+    result = analyse_long(stream, read, limits, after_load, None)
+    lasts = any(it.code == "atrial_fibrillation" and it.end_s - it.start_s >= _MIN_EPISODE_S for it in result.episodes)
+    return result if lasts and result.light == "red" else None
+
+
+def _is_uneven_somewhere(result: Analysis) -> bool:
+    """It spares most tests the windows."""
+    rr_s = np.diff(result.beats_s)
+    if len(rr_s) <= _UNEVEN_BEATS:
+        return False
+    changes = sliding_window_view(np.abs(np.diff(rr_s)) / rr_s[1:], _UNEVEN_BEATS)
+    return bool(np.median(changes, axis=1).max() >= _UNEVEN_SHARE)
 
 
 def _with_beats(typical: Analysis, timeline: Timeline) -> Analysis:

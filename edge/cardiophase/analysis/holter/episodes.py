@@ -86,8 +86,7 @@ def _unseen(timeline: Timeline, limits: Mapping[str, float]) -> Floats:
     bounds_s = np.r_[0, timeline.times_s, timeline.duration_s]
     long_s = np.c_[bounds_s[:-1], bounds_s[1:]][np.diff(bounds_s).round(1) >= limits["beats_stopped"]]
     held_s = timeline.cores_s[timeline.meets("beats_stopped", limits)]
-    unseen_s: Floats = long_s[spans.overlap_s(long_s, held_s) > 0]
-    return unseen_s
+    return spans.merged(long_s[spans.overlap_s(long_s, held_s) > 0])
 
 
 def _unusual(timeline: Timeline, fibrillation_s: Floats, limits: Mapping[str, float]) -> Flags:

@@ -68,8 +68,14 @@ def strips_that_matter(tests: Sequence[StoredTest]) -> list[Pick]:
 
 
 def telling_start_s(result: Analysis, duration_s: float, length_s: int) -> int:
-    """Where the stretch of that length starts which has the most odd beats and the least noise."""
+    """Where the stretch of that length starts which has the most odd beats and the least noise.
+
+    In a long record it is in the longest episode of the first reason.
+    """
     last = max(0, int(duration_s - length_s))
+    if shown := [it for it in result.episodes if it.code in [reason.code for reason in result.reasons[:1]]]:
+        longest = max(shown, key=lambda it: it.end_s - it.start_s)
+        return min(last, max(0, round((longest.start_s + longest.end_s - length_s) / 2)))
     if codes := _SHOWN_BY_A_GAP.intersection(reason.code for reason in result.reasons):
         edges = result.beats_s if codes == {"pause"} and len(result.beats_s) > 1 else (0, *result.beats_s, duration_s)
         before, after = max(pairwise(edges), key=lambda gap: gap[1] - gap[0])

@@ -111,11 +111,14 @@ class Period:
         return [Share(*days, fibrillating[days], count) for days, count in readable.items()]
 
     def readings(self, key: str) -> list[Reading]:
-        """One figure of the readable resting tests, wherever it was measured and means something."""
+        """One figure of the readable resting tests, wherever it was measured and means something.
+
+        A long record is no resting test, and its figures may mix several rhythms.
+        """
         return [
             Reading(test.local_time, value, rhythm_of(test) == "af")
             for test in self.readable
-            if not test.after_load
+            if not (test.after_load or test.analysis.holter)
             and (value := getattr(test.analysis, key)) is not None
             and key not in withheld(test.analysis)
         ]

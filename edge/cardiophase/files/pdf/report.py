@@ -60,8 +60,13 @@ class _Sheet:
 
 def read_report(source: Source, options: Options) -> Recording:
     with open_pages(source) as pages:
-        traced = ((page, *trace_rows(page.lines)) for page in pages)
-        sheets = [_sheet(rows, step_pt, page.text()) for page, rows, step_pt in traced if rows]
+        sheets, on_cover = [], None
+        for number, page in enumerate(pages):
+            rows, step_pt = trace_rows(page.lines)
+            if rows:
+                sheets.append(_sheet(rows, step_pt, page.text()))
+            elif not number:
+                on_cover = _recorded_at(page.text())
     maker, sheets = _of_one_maker(sheets)
     times = list(dict.fromkeys(filter(None, (_recorded_at(sheet.text) for sheet in sheets))))
     if (count := len(sheets) if maker.has_one_page else len(times)) > 1:
@@ -74,7 +79,7 @@ def read_report(source: Source, options: Options) -> Recording:
         heights_mm = joined(leads[names[index]], maker.rate_hz) / _PT_PER_MM
         values, unit = (heights_mm / mm_per_mv, "mV") if mm_per_mv else (heights_mm, "")
         channel = Channel(names[index], values, rate_hz, unit, notes=maker.notes)
-        return channel.recording(options, times[0] if times else None)
+        return channel.recording(options, times[0] if times else on_cover)
 
     return read_leads(names, options.lead, read)
 

@@ -13,6 +13,9 @@ _OTHER_DATE = re.compile(
     r"|export|print|download|modified|saved|calibrat|firmware|version|build"
 )
 _END = re.compile(r"\b(?:end|stop)\W*(?:time|date)?\W*\d.*", re.IGNORECASE)
+_NEGATIVE_CELL = re.compile(
+    r"""[;,\t| ]["\s]*[-+](?!\d\d:\d\d|(?<= .)[01]\d(?:00|30|45)[;,\t|"])[\d.]+"""
+)  # a sample, not a zone
 _KEY_START = r"""(?:^\W*|["'])(?:(?:e[ck]g|test|study|session)[\W_]*|date of )?"""
 _RECORDED = re.compile(
     rf"{_KEY_START}(?:record(?:ed|ing|[ _]?(?:date|time))|start|acqui|measur)"
@@ -41,7 +44,7 @@ def recorded_at(preamble: Sequence[str], first_row: str) -> datetime | None:
     candidates = (
         [moment_in(line) for line in named],
         [moment_in(f"{date} {time}")] * (not named or any(date in line for line in named)),
-        [moment_in(re.sub(r"[;,\t|]", " ", first_row[:_LINE_LENGTH]))],
+        [moment_in(re.sub(r"[;,\t|]", " ", _NEGATIVE_CELL.sub(" ", first_row[:_LINE_LENGTH])))],
         [moment_in(line) for line in others if _PLAIN_KEY.match(fold(line))],
         [moment for line in others if (moment := moment_in(line)) and moment.tzinfo],
         [moment_in(line, needs_time=False) for line in named],
