@@ -24,7 +24,7 @@ from cardiophase_sync.delivery.messages import PersonRef, Submission
 
 WORKERS, DAYS = 24, 30
 _CLINICIAN = "demo"
-_POLICY = b"[retention]\ndays = 14\n"
+_POLICY = b'[people]\nmode = "home"\n\n[retention]\ndays = 14\n'  # so that the simulated people need no badge
 _RATE_HZ = 250
 _TESTING_SHARE = 0.45  # of the workers, on a day
 

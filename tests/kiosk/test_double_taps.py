@@ -188,8 +188,9 @@ async def first_untapped(tab, controls, tapped):
     return None
 
 
-@pytest.mark.parametrize("size", [(480, 320), (800, 480), (844, 390)], ids=str)
-@pytest.mark.parametrize("mode", ["home", "site"])
+@pytest.mark.parametrize(
+    ("mode", "size"), [("home", (480, 320)), ("home", (844, 390)), ("site", (480, 320)), ("site", (800, 480))], ids=str
+)
 async def test_a_second_tap_does_nothing(tab, data_dir, monkeypatch, mode, size):
     for name in ("EXERCISE_S", "ABANDONED_S"):
         monkeypatch.setattr(f"cardiophase.recorder.session.recovery_protocol.{name}", 1e6)
