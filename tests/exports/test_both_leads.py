@@ -103,3 +103,7 @@ def test_the_summary_shows_the_lead_that_has_the_finding(data_dir, tmp_path):
     store.add(BOTH, RESULT, source="sensor", origin="olimex", person=store.person("Ann").id)
     assert main(["summary", str(tmp_path / "ann.pdf"), "--person", "Ann"]) == 0
     assert "Lead II ·" in " ".join(pages((tmp_path / "ann.pdf").read_bytes()))
+
+
+def test_the_samples_are_exported_though_the_result_is_damaged():
+    assert export(".csv", BOTH, {"light": 7}, About()) == export(".csv", BOTH, RESULT, About())

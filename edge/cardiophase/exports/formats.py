@@ -54,7 +54,7 @@ def export(
             from cardiophase.files.csv_writer import csv_pieces
 
             dated = replace(recording, recorded_at=about.taken_at or recording.recorded_at)
-            return b"".join(csv_pieces(dated, _csv_remarks(result, about)))
+            return b"".join(csv_pieces(dated, _csv_remarks(recording, result, about)))
         case ".json":
             from cardiophase.exports import fhir
 
@@ -70,9 +70,9 @@ def export(
     raise InputError(f"there is no format {extension!r}; the formats are {', '.join(FORMATS)}")
 
 
-def _csv_remarks(result: Mapping[str, Any] | Analysis, about: About) -> list[str]:
+def _csv_remarks(recording: Recording, result: Mapping[str, Any] | Analysis, about: About) -> list[str]:
     """A caller that knows nothing of reviews gets the samples with no light, not with one that may be out of date."""
     is_known = about.verdict or about.review or about.reviews
     labels = [*conclusion_of(as_analysis(result), about).labels] if is_known else []
-    labels += [strings.ONLY_LEAD_I] * bool(as_analysis(result).lead_ii)
+    labels += [strings.ONLY_LEAD_I] * bool(recording.lead_ii)
     return [*labels, *wording.lossy(about), *([tr(strings.DEMOS[about.source])] if about.is_demo else [])]
