@@ -101,6 +101,11 @@ class PersonHistory:
         earlier = [entry.dated for entry in self._earlier.recent if self._counts(entry.test)]
         return decide(DatedTest(compared, taken_at, template, symptoms), earlier, self._known)
 
+    @property
+    def has_second_lead(self) -> bool:
+        """Whether any recent test had one."""
+        return any(test.result.get("lead_ii") for test in self._recent)
+
     def trend(self, latest: Analysis, stored_as: StoredTest | None = None) -> dict[str, Any]:
         """What `draw/trend.js` takes, with the baseline that `latest` met or how many tests that still needs."""
         baseline = baseline_for(latest, self._earlier.resting, (self._taken_at or now()).day)

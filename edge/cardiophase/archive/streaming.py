@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from cardiophase.analysis.dsp.arrays import Floats
+from cardiophase.analysis.result.episodes import elapsed
 from cardiophase.archive.sources import Source
 from cardiophase.compression.blocks import check_prdn, encode
 from cardiophase.compression.records import compress, input_errors, part_with, read_header, read_headers, record_of
@@ -104,5 +105,4 @@ def _blocks(source: Source, prdn: float | None, step: Step, subject: Subject) ->
 
 
 def _clock(at_s: float) -> str:
-    minutes, seconds = divmod(round(at_s), 60)
-    return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+    return elapsed(round(at_s))

@@ -84,11 +84,12 @@ def decompress(
     `max_samples`, counted over all simultaneous leads, are refused before any memory is taken.
     """
     with input_errors():
-        first, second = codec.split(_as_bytes(record))
-        if second and lead is None and not start_s:
-            leads = (decompress(each, duration_s=duration_s, max_samples=max_samples) for each in (first, second))
-            return replace(next(leads), lead_ii=next(leads))
-        reader = codec.Reader(io.BytesIO(part_with(_as_bytes(record), lead)))
+        record = _as_bytes(record)
+        if record.startswith(codec.PAIR) and lead is None and not start_s:
+            parts = [part for part in codec.split(record) if part is not None]
+            first, second = (decompress(part, duration_s=duration_s, max_samples=max_samples) for part in parts)
+            return replace(first, lead_ii=second)
+        reader = codec.Reader(io.BytesIO(part_with(record, lead)))
         header, chosen = reader.header, reader.header.lead_index(lead)
         samples = reader.read(*sample_range(header, start_s, duration_s), max_samples=max_samples)
     name, calibrated = header.leads[chosen].name, header.leads[chosen].calibrated

@@ -28,9 +28,8 @@ _ANNOTATION_CHARS = 120  # EDFlib, which most viewers use, keeps 512 bytes
 
 
 def edf_bytes(recording: Recording, result: Analysis, about: About) -> bytes:
-    annotations = [edfio.EdfAnnotation(0, None, text) for text in _summary(recording, result, about)] + [
-        *_events(result)
-    ]
+    annotations = [edfio.EdfAnnotation(0, None, text) for text in _summary(recording, result, about)]
+    annotations += _events(result)
     leads, second = {"": recording}, recording.lead_ii
     if second and np.isfinite(second.samples_mv).any():
         leads[OF_LEAD_II] = replace(second, lead="II")

@@ -111,13 +111,12 @@ class Demo:
         session, self._last_played = self.daemon.session, person
         if not session.user.chosen:  # whoever signed in on the page keeps their turn
             session.user = ActiveUser(self._profile(person))
-        is_meant_for_both = person in PEOPLE and bool(PEOPLE[person].heart.inferior_t_mv)
-        if both := person != REPLAY and bool(session.leads) and (is_meant_for_both or session.takes_both_next):
-            session.second_lead.choose(both=True, on=None)
         samples_mv = self._samples_mv(person)
-        if both:
+        if person != REPLAY and session.leads and (PEOPLE[person].heart.inferior_t_mv or session.takes_both_next):
+            session.second_lead.choose(both=True, on=None)
             first_mv = samples_mv[: round((session.duration_s + _LEAD_IN_S) * _RATE_HZ)]
-            samples_mv = _one_after_another(first_mv, self._samples_mv(person, lead="II"), _RATE_HZ)
+            moving = np.full(round(_MOVING_S * _RATE_HZ), HANDS_OFF)
+            samples_mv = np.concatenate([first_mv, moving, self._samples_mv(person, lead="II")])
         self._electrodes.touch(samples_mv, self._rate_hz)
         session.expect(person)
 
@@ -155,10 +154,6 @@ class Demo:
         duration_s = longest_s(self.daemon.session.duration_s) + 5
         heart = _under(load, person.heart)
         return generate(heart, person.noise, duration_s=duration_s, rate_hz=_RATE_HZ, seed=seed, lead=lead).samples_mv
-
-
-def _one_after_another(first_mv: Floats, second_mv: Floats, rate_hz: float) -> Floats:
-    return np.concatenate([first_mv, np.full(round(_MOVING_S * rate_hz), HANDS_OFF), second_mv])
 
 
 def _under(load: float, heart: Heart) -> Heart:

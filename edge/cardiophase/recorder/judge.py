@@ -7,6 +7,7 @@ from dataclasses import replace
 from functools import partial
 
 from cardiophase.analysis.followup.recovery import ensemble, point_after_load
+from cardiophase.analysis.followup.second_lead import lacks_lead_ii
 from cardiophase.analysis.followup.standing import noted_act
 from cardiophase.analysis.result import Analysis, Message
 from cardiophase.analysis.result.messages import message
@@ -15,7 +16,7 @@ from cardiophase.core.text import N_, Text
 from cardiophase.recorder.acquisition.state_machine import SHORTEST_S, RecordingStateMachine
 from cardiophase.recorder.session.recovery_protocol import RecoveryProtocol
 from cardiophase.recorder.session.result_writer import Earlier, ResultWriter
-from cardiophase.recorder.session.second_lead import Taken, could_improve, lacks_lead_ii
+from cardiophase.recorder.session.second_lead import Taken, could_improve
 from cardiophase.recorder.session.second_test import is_of_same_heart
 from cardiophase.recorder.session.session import Session
 from cardiophase.recorder.session.symptom_reports import SymptomReports
@@ -129,7 +130,10 @@ class Judge:
         if not self._session.leads or self._machine.ended_by != "full" or first.light not in ("green", "yellow"):
             return False
         self.look_back()
-        decided = await asyncio.to_thread((await self._earlier).history.decided, first) if self._earlier else first
+        history = (await self._earlier).history if self._earlier else None
+        if not (second_lead.follows or (history and history.has_second_lead)):  # most tests, so they are decided once
+            return False
+        decided = await asyncio.to_thread(history.decided, first) if history else first
         shown = (self._follows.verdict.act, self._follows.standing_act) if self._follows else ()
         if {"now", "today"} & {noted_act(decided), *shown}:
             return False

@@ -13,6 +13,11 @@ _DOUBTFUL = frozenset(
 NEEDS_SECOND_LEAD = "needs_second_lead"
 
 
+def lacks_lead_ii(decided: Analysis) -> bool:
+    """An earlier finding waits that this result cannot check."""
+    return any(note.code == NEEDS_SECOND_LEAD for note in decided.notes)
+
+
 def second_lead_could_help(result: Analysis) -> bool:
     """For a doubtful yellow, or where an earlier finding waits that only lead II shows. A red never waits for it.
 
@@ -21,7 +26,7 @@ def second_lead_could_help(result: Analysis) -> bool:
     """
     if result.light in ("red", "retry") or result.used_lead_ii:
         return False
-    if any(note.code == NEEDS_SECOND_LEAD for note in result.notes):
+    if lacks_lead_ii(result):
         return True
     findings = result.followup.findings if result.followup else ()
     settled = {finding.code for finding in findings if finding.standing in ("known", "as_before")}

@@ -3,7 +3,7 @@
 import time
 from dataclasses import dataclass
 
-from cardiophase.analysis.followup.second_lead import NEEDS_SECOND_LEAD, second_lead_could_help
+from cardiophase.analysis.followup.second_lead import second_lead_could_help
 from cardiophase.analysis.result import Analysis, Message
 from cardiophase.core.recording import Recording
 from cardiophase.recorder.acquisition.state_machine import RecordingStateMachine
@@ -86,11 +86,6 @@ class SecondLead:
 def calls_for_both(last: Outcome) -> bool:
     """Whether the second test that it asks for has two leads, unless the person declines. That needs no screen."""
     return last.step == "confirm" and (last.analysis.lead_ii is not None or second_lead_could_help(last.analysis))
-
-
-def lacks_lead_ii(decided: Analysis) -> bool:
-    """An earlier finding waits that this result cannot check."""
-    return any(note.code == NEEDS_SECOND_LEAD for note in decided.notes)
 
 
 def is_offered_on(shown: Outcome) -> bool:
